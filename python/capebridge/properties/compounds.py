@@ -1,0 +1,89 @@
+"""The list of compounds, and flows given in its order."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capebridge.properties.state import Vector
+from capebridge.standard.errors import InputError
+from capebridge.text import suggest
+
+Flows = ArrayLike | Mapping[str, float]
+"""mol/s in compound order, or by name with the others left at zero."""
+
+# A subtraction leaves errors of a few 1e-16 of its operands; a real deficit is far larger.
+_ROUND_OFF = 1e-12
+
+
+class Compounds(tuple[str, ...]):
+    """Compound names in array order. Look-ups ignore letter case, in which hosts differ."""
+
+    __slots__ = ()
+
+    def index(self, name: str) -> int:  # type: ignore[override]
+        """The position of a compound in every array."""
+        matches = self._matches(name)
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise InputError(f"{name!r} could be {' or '.join(self[i] for i in matches)}.")
+        raise InputError(f"There is no compound {name!r}. {suggest(str(name), self)}")
+
+    def __contains__(self, name: object) -> bool:
+        return bool(self._matches(name))
+
+    def _matches(self, name: object) -> list[int]:
+        folded = str(name).strip().casefold()
+        alike = [i for i, each in enumerate(self) if each.casefold() == folded]
+        # CO and Co are different compounds.
+        return [i for i in alike if self[i] == name] or alike
+
+
+def split_flows(flows: Flows, compounds: Compounds, scale: float = 0) -> tuple[float, Vector]:
+    """Checks flows and returns their total and mole fractions, which are 0 if the total is.
+
+    Negative round-off, judged against the larger of `scale` and the flows, becomes zero.
+    """
+    values = _in_order(flows, compounds)
+    lowest, total = values.min(), float(values.sum())
+    if not (lowest >= 0 and math.isfinite(total)):
+        sizes = np.abs(values[np.isfinite(values)])
+        allowed = -_ROUND_OFF * sizes.max(initial=scale)
+        for name, value in zip(compounds, values, strict=True):
+            if not (value >= allowed and math.isfinite(value)):
+                raise InputError(
+                    f"The flow of {name} is {value:g} mol/s. Flows must be finite and not negative."
+                )
+        values = np.maximum(values, 0.0)
+        total = float(values.sum())
+    z = values / (total or 1.0)
+    z.setflags(write=False)
+    return total, z
+
+
+def equimolar(compounds: Compounds) -> Vector:
+    """The composition given to an empty stream when nothing better is known."""
+    return split_flows(np.ones(len(compounds)), compounds)[1]
+
+
+def _in_order(flows: Flows, compounds: Compounds) -> Vector:
+    if isinstance(flows, Mapping):
+        by_position = {compounds.index(name): flow for name, flow in flows.items()}
+        if len(by_position) < len(flows):
+            raise InputError(f"A compound stands twice among the flows: {', '.join(flows)}.")
+        flows = [by_position.get(i, 0.0) for i in range(len(compounds))]
+    try:
+        values = np.asarray(flows)
+    except ValueError:
+        values = np.empty(0, dtype=object)
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"Flows must be real numbers in mol/s, not {flows!r}.")
+    if values.shape != (len(compounds),):
+        got = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
+        raise InputError(
+            f"The flows have {got}, but there are {len(compounds)} compounds. "
+            "Give one flow for each."
+        )
+    return values.astype(np.float64, copy=False)

@@ -1,0 +1,118 @@
+"""Flashes on h or s for thermodynamics that lacks them or gets them wrong.
+
+A one-dimensional search over simpler flashes finds a specification of the same state.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from capebridge.properties.state import (
+    GAS_CONSTANT,
+    Phases,
+    Specification,
+    Vector,
+    vapor_fraction_of,
+)
+from capebridge.standard.errors import ThermoError
+from capebridge.standard.properties import phase_property
+
+if TYPE_CHECKING:
+    from capebridge.properties.thermo import Thermo
+
+_PROPERTIES = {"h": phase_property("enthalpy"), "s": phase_property("entropy")}
+# Start, factor of a step, lowest, highest.
+_RANGES = {"T": (300.0, 1.25, 1.0, 6000.0), "P": (1e5, 3.0, 1e-3, 1e9)}
+_EDGE_HALVINGS = 8
+_ACROSS_JUMP = 1e-9
+
+
+def verified(thermo: "Thermo", phases: Phases, specification: Specification) -> Phases:
+    """Returns the phases if they have the specified h and s."""
+    for name, target in specification.given.items():
+        if name in _PROPERTIES:
+            miss = _miss(thermo, phases, name, target)
+            if not abs(miss) <= _allowance(thermo, phases, name):
+                raise ThermoError(
+                    f"The flash at {specification} returned a state whose {name} is off "
+                    f"by {miss:.3g}."
+                )
+    return phases
+
+
+def equivalent_specification(
+    thermo: "Thermo", z: Vector, specification: Specification
+) -> Specification:
+    """Replaces s, or else h, with the T or P that gives the same state."""
+    from scipy.optimize import brentq
+
+    held = specification.given
+    name = "s" if "s" in held else "h"
+    target = held.pop(name)
+    varied = "P" if "T" in held or "h" in held else "T"
+
+    def trial(value: float) -> Specification:
+        return Specification(**held, **{varied: value})
+
+    def miss(value: float) -> float:
+        return _miss(thermo, thermo.solve(z, trial(value)), name, target)
+
+    root = brentq(miss, *_bracket(miss, varied), xtol=1e-13, rtol=1e-14, maxiter=200, disp=False)
+    phases = thermo.solve(z, trial(root))
+    if abs(_miss(thermo, phases, name, target)) <= _allowance(thermo, phases, name):
+        return trial(root)
+
+    # A pure compound boils at one point, where h and s jump: apply the lever rule.
+    sides = [thermo.solve(z, trial(root * (1 + way * _ACROSS_JUMP))) for way in (-1, 1)]
+    below, above = (_miss(thermo, side, name, target) for side in sides)
+    if below * above >= 0:
+        raise ThermoError(f"{name} is not continuous near {trial(root)}.")
+    first, second = map(vapor_fraction_of, sides)
+    vapor_fraction = first + (second - first) * below / (below - above)
+    return Specification(**{**held, "vapor_fraction": vapor_fraction})
+
+
+def _miss(thermo: "Thermo", phases: Phases, name: str, target: float) -> float:
+    return float(thermo.overall_value(_PROPERTIES[name], phases)) - target
+
+
+def _allowance(thermo: "Thermo", phases: Phases, name: str) -> float:
+    return thermo.tolerance * GAS_CONSTANT * (phases[0].T if name == "h" else 1.0)
+
+
+def _bracket(miss: Callable[[float], float], varied: str) -> tuple[float, float]:
+    """Walks outwards both ways, closing in on any edge beyond which the flash fails."""
+    start, step, lowest, highest = _RANGES[varied]
+    known: dict[float, float | None] = {}
+    failure = ""
+
+    def sample(value: float) -> None:
+        nonlocal failure
+        try:
+            known[value] = miss(value)
+        except ThermoError as error:
+            known[value], failure = None, f" The last failure: {error}"
+
+    def crossing() -> tuple[float, float] | None:
+        points = sorted(known.items())
+        for (left, a), (right, b) in pairwise(points):
+            if a is not None and b is not None and a * b <= 0:
+                return left, right
+        return None
+
+    steps = math.ceil(math.log(max(start / lowest, highest / start), step))
+    for power in sorted(range(-steps, steps + 1), key=abs):
+        value = min(max(start * step**power, lowest), highest)
+        if value not in known:
+            sample(value)
+            if found := crossing():
+                return found
+    for _ in range(_EDGE_HALVINGS):
+        values = sorted(known)
+        for left, right in pairwise(values):
+            if (known[left] is None) != (known[right] is None):
+                sample(math.sqrt(left * right))
+        if found := crossing():
+            return found
+    raise ThermoError(f"No {varied} from {lowest:g} to {highest:g} gives that state.{failure}")

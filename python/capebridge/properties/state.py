@@ -1,0 +1,118 @@
+"""The plain values that pass between a stream and its thermodynamics."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from capebridge.standard.errors import InputError
+
+GAS_CONSTANT = 8.31446261815324
+
+Vector = NDArray[np.float64]
+PhaseKind = Literal["vapor", "liquid", "solid"]
+
+_UNITS = {"T": " K", "P": " Pa", "h": " J/mol", "s": " J/(mol K)", "vapor_fraction": ""}
+
+
+def frozen(values: ArrayLike) -> Vector:
+    """A read-only copy."""
+    array = np.array(values, dtype=np.float64)
+    array.setflags(write=False)
+    return array
+
+
+def as_number(value: object) -> float | None:
+    """The float in a number or a one-element array (as scipy's solvers return), else None."""
+    if type(value) is float:
+        return value
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    try:
+        return float(value)
+    except OverflowError:
+        return None
+
+
+class Specification(NamedTuple):
+    """The two values that fix a flash."""
+
+    T: float | None = None
+    P: float | None = None
+    h: float | None = None
+    s: float | None = None
+    vapor_fraction: float | None = None
+
+    @classmethod
+    def checked(cls, *values: object) -> "Specification":
+        """Builds one from a user's values, given in the order of the fields."""
+        given = {
+            name: _checked(name, value)
+            for name, value in zip(cls._fields, values, strict=True)
+            if value is not None
+        }
+        if len(given) != 2:
+            raise InputError(
+                f"A flash needs exactly two of T, P, h, s and vapor_fraction, "
+                f"but got {', '.join(given) or 'none'}."
+            )
+        return cls(**given)
+
+    @property
+    def given(self) -> dict[str, float]:
+        pairs = zip(self._fields, self, strict=True)
+        return {name: value for name, value in pairs if value is not None}
+
+    def __str__(self) -> str:
+        return " and ".join(f"{k} = {v:.8g}{_UNITS[k]}" for k, v in self.given.items())
+
+
+def _checked(name: str, value: object) -> float:
+    number = as_number(value)
+    if number is None or not math.isfinite(number):
+        raise InputError(f"{name} must be a finite number in SI units, not {value!r}.")
+    if name in ("T", "P") and number <= 0:
+        raise InputError(f"{name} must be above 0{_UNITS[name]}, not {number:g}.")
+    if name == "vapor_fraction" and not 0 <= number <= 1:
+        raise InputError(f"vapor_fraction must be from 0 to 1, not {number!r}.")
+    return number
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PhaseState:
+    """One phase of a flashed mixture."""
+
+    label: str
+    """The thermodynamics' own name for the phase."""
+    kind: PhaseKind
+    fraction: float
+    """Its share of the mixture's moles; 0 for the first bubble or drop."""
+    T: float
+    P: float
+    x: Vector
+    known: dict[str, float | Vector] = field(default_factory=dict)
+    """The properties fetched so far."""
+
+
+Phases = tuple[PhaseState, ...]
+"""The result of a flash. It is never empty, and its phases share T and P."""
+
+Flash = Callable[[Vector, Specification], Phases]
+
+
+def vapor_fraction_of(phases: Phases) -> float:
+    return sum((phase.fraction for phase in phases if phase.kind == "vapor"), 0.0)
+
+
+def add_up_to(phases: Phases, z: Vector, tolerance: float) -> bool:
+    """Whether the phases together hold the overall composition. NaN never does."""
+    if not phases or any(phase.fraction < -tolerance for phase in phases):
+        return False
+    total = sum(phase.fraction * phase.x for phase in phases)
+    return bool(np.abs(total - z).max() <= tolerance)

@@ -1,0 +1,280 @@
+"""An immutable flow of material, with the thermodynamics that describes it."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from capebridge.properties.compounds import Compounds, Flows, split_flows
+from capebridge.properties.state import (
+    PhaseKind,
+    Phases,
+    PhaseState,
+    Specification,
+    Vector,
+    as_number,
+    frozen,
+    vapor_fraction_of,
+)
+from capebridge.standard.errors import InputError, ModelError
+from capebridge.standard.properties import phase_property
+
+if TYPE_CHECKING:
+    from capebridge.properties.thermo import Thermo
+
+_ENTHALPY = phase_property("enthalpy")
+_ENTROPY = phase_property("entropy")
+_ATTRIBUTES = {
+    "temperature": "T",
+    "pressure": "P",
+    "fraction": "z",
+    "flow": "flows",
+    "totalFlow": "flow",
+}
+
+
+class Content:
+    """What a stream holds. A host's feed has its phases read only if they are wanted."""
+
+    def __init__(
+        self, flow: float, z: Vector, T: float, P: float, read_phases: Callable[[], Phases]
+    ) -> None:
+        self.flow, self.z, self.T, self.P = flow, z, T, P
+        self._read_phases = read_phases
+
+    @classmethod
+    def flashed(cls, flow: float, z: Vector, phases: Phases) -> "Content":
+        return cls(flow, z, phases[0].T, phases[0].P, lambda: phases)
+
+    @cached_property
+    def phases(self) -> Phases:
+        return self._read_phases()
+
+
+class Stream:
+    """A flashed flow of material. Numbers are SI; arrays are read-only, in compound order."""
+
+    __slots__ = ("_content", "_thermo")
+    _content: Content
+    _thermo: "Thermo"
+
+    def __init__(self, thermo: "Thermo", content: Content) -> None:
+        object.__setattr__(self, "_thermo", thermo)
+        object.__setattr__(self, "_content", content)
+
+    @property
+    def thermo(self) -> "Thermo":
+        """The property package, or the host's thermodynamics."""
+        return self._thermo
+
+    @property
+    def compounds(self) -> Compounds:
+        """Names of the compounds; `compounds.index("water")` finds one."""
+        return self._thermo.compounds
+
+    @property
+    def T(self) -> float:
+        """Temperature, K."""
+        return self._content.T
+
+    @property
+    def P(self) -> float:
+        """Pressure, Pa."""
+        return self._content.P
+
+    @property
+    def z(self) -> Vector:
+        """Mole fractions. They sum to 1, at zero flow too."""
+        return self._content.z
+
+    @property
+    def w(self) -> Vector:
+        """Mass fractions."""
+        return frozen(self.z * self._thermo.molar_masses / self.molar_mass)
+
+    @property
+    def flow(self) -> float:
+        """Total flow, mol/s."""
+        return self._content.flow
+
+    @property
+    def flows(self) -> Vector:
+        """Flow of each compound, mol/s."""
+        return frozen(self.flow * self.z)
+
+    @property
+    def mass_flow(self) -> float:
+        """Total flow, kg/s."""
+        return self.flow * self.molar_mass
+
+    @property
+    def mass_flows(self) -> Vector:
+        """Flow of each compound, kg/s."""
+        return frozen(self.flows * self._thermo.molar_masses)
+
+    @property
+    def molar_mass(self) -> float:
+        """Mean molar mass, kg/mol."""
+        return float(self.z @ self._thermo.molar_masses)
+
+    @property
+    def h(self) -> float:
+        """Enthalpy, J/mol, from the thermodynamics' own reference state."""
+        return float(self._thermo.overall_value(_ENTHALPY, self._content.phases))
+
+    @property
+    def s(self) -> float:
+        """Entropy, J/(mol K), from the thermodynamics' own reference state."""
+        return float(self._thermo.overall_value(_ENTROPY, self._content.phases))
+
+    @property
+    def enthalpy_flow(self) -> float:
+        """Flow times h, W."""
+        return self.flow * self.h if self.flow else 0.0
+
+    @property
+    def vapor_fraction(self) -> float:
+        """The vapour's share of the moles."""
+        return vapor_fraction_of(self._content.phases)
+
+    @property
+    def phases(self) -> tuple["Phase", ...]:
+        """Each phase that is present, as a stream of its own."""
+        return tuple(Phase(self, state) for state in self._content.phases)
+
+    @property
+    def vapor(self) -> "Stream":
+        """The vapour as a stream, with zero flow if there is none."""
+        return self._part("vapor")
+
+    @property
+    def liquid(self) -> "Stream":
+        """All liquid as one stream, with zero flow if there is none."""
+        return self._part("liquid")
+
+    def prop(self, name: str) -> float | Vector:
+        """A property by its CAPE-OPEN name, such as "viscosity", in SI on a mole basis."""
+        wanted = phase_property(name)
+        if wanted.name in _ATTRIBUTES:
+            value: float | Vector = getattr(self, _ATTRIBUTES[wanted.name])
+            return value
+        if wanted.name == "phaseFraction":
+            raise InputError("Read stream.vapor_fraction, or the fraction of one of stream.phases.")
+        return self._thermo.overall_value(wanted, self._content.phases)
+
+    def flash(
+        self,
+        flows: Flows | None = None,
+        *,
+        T: float | None = None,
+        P: float | None = None,
+        h: float | None = None,
+        s: float | None = None,
+        vapor_fraction: float | None = None,
+    ) -> "Stream":
+        """A new stream with these flows (by default the same) at two specified values."""
+        specification = Specification.checked(T, P, h, s, vapor_fraction)
+        flow, z = self.flow, self.z
+        if flows is not None:
+            flow, fractions = split_flows(flows, self.compounds, scale=flow)
+            z = fractions if flow else z
+        return Stream(self._thermo, Content.flashed(flow, z, self._thermo.solve(z, specification)))
+
+    def scaled(self, factor: float) -> "Stream":
+        """A new stream in the same state with `factor` times the flow."""
+        number = as_number(factor)
+        if number is None or not 0 <= number < math.inf:
+            raise InputError(f"A stream's scale must be a number from 0 upwards, not {factor!r}.")
+        content = Content.flashed(self.flow * number, self.z, self._content.phases)
+        return Stream(self._thermo, content)
+
+    def _part(self, kind: PhaseKind) -> "Stream":
+        parts = [phase for phase in self._content.phases if phase.kind == kind]
+        if len(parts) == 1:
+            return Phase(self, parts[0])
+        share = sum(phase.fraction for phase in parts)
+        if not share:
+            return AbsentPhase(self._thermo, self.scaled(0)._content)
+        phases = tuple(replace(phase, fraction=phase.fraction / share) for phase in parts)
+        z = frozen(sum(phase.fraction * phase.x for phase in phases))
+        return Stream(self._thermo, Content.flashed(self.flow * share, z, phases))
+
+    if not TYPE_CHECKING:  # A visible __setattr__ would hide misspelt names from mypy.
+
+        def __setattr__(self, name: str, value: object) -> None:
+            raise ModelError(
+                f"{self._subject()} cannot be changed, so {name} cannot be assigned. Use "
+                "stream.flash(...) for a new stream, or outlet.set(...) to fill an outlet."
+            )
+
+    def __copy__(self) -> "Stream":
+        return Stream(self._thermo, self._content)
+
+    def __deepcopy__(self, memo: object) -> "Stream":
+        return self.__copy__()
+
+    def _subject(self) -> str:
+        return "A stream"
+
+    def __repr__(self) -> str:
+        flows = ", ".join(f"{c} {f:.6g}" for c, f in zip(self.compounds, self.flows, strict=True))
+        return f"<{type(self).__name__} at {self.T:.6g} K, {self.P:.6g} Pa: {flows} mol/s>"
+
+
+class Phase(Stream):
+    """One phase of a stream, which is itself a stream."""
+
+    __slots__ = ("_state",)
+    _state: PhaseState
+
+    def __init__(self, whole: Stream, state: PhaseState) -> None:
+        alone = (replace(state, fraction=1.0),)
+        super().__init__(whole.thermo, Content.flashed(whole.flow * state.fraction, state.x, alone))
+        object.__setattr__(self, "_state", state)
+
+    @property
+    def kind(self) -> PhaseKind:
+        """One of "vapor", "liquid" and "solid"."""
+        return self._state.kind
+
+    @property
+    def fraction(self) -> float:
+        """This phase's share of the whole stream's moles."""
+        return self._state.fraction
+
+
+class AbsentPhase(Stream):
+    """Zero flow in the whole stream's state, so that it can be sent to an outlet."""
+
+    __slots__ = ()
+
+    def prop(self, name: str) -> float | Vector:
+        # Otherwise liquid.prop("viscosity") of a dry gas would be the gas's viscosity.
+        raise ModelError(f"This phase is absent, so it has no {name}. Test its flow first.")
+
+
+def mix(streams: Iterable[Stream], *, P: float | None = None) -> Stream:
+    """Mixes streams adiabatically, at P (Pa) or else the lowest pressure of those that flow."""
+    streams = list(streams)
+    if not streams:
+        raise InputError("There are no streams to mix.")
+    require_same_thermo(streams)
+    flowing = [stream for stream in streams if stream.flow] or streams[:1]
+    first = flowing[0]
+    P = min(stream.P for stream in flowing) if P is None else P
+    if len(flowing) == 1 and P == first.P:
+        return first.scaled(1)
+    if not first.flow:
+        return first.flash(T=first.T, P=P)
+    flow = sum(stream.flow for stream in flowing)
+    h = sum(stream.enthalpy_flow for stream in flowing) / flow
+    return first.flash(sum(stream.flows for stream in flowing), P=P, h=h)
+
+
+def require_same_thermo(streams: Iterable[Stream]) -> None:
+    if len({id(stream.thermo) for stream in streams}) > 1:
+        raise InputError(
+            "These streams come from different property packages, whose compounds and "
+            "enthalpies need not agree. Make them all from one package object."
+        )

@@ -1,0 +1,107 @@
+"""The one protocol that every source of thermodynamics implements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from capebridge.properties import indirect
+from capebridge.properties.compounds import Compounds, Flows, equimolar, split_flows
+from capebridge.properties.state import Flash, Phases, PhaseState, Specification, Vector, frozen
+from capebridge.properties.stream import Content, Stream
+from capebridge.standard.errors import ThermoError
+from capebridge.standard.properties import Property, phase_property
+
+_DENSITY = phase_property("density")
+
+
+class Thermo(ABC):
+    """Compounds, a flash and phase properties, from a Python package or a host's material."""
+
+    compounds: Compounds
+
+    tolerance = 1e-6
+    """How far a flash may miss a specified h, as a share of RT, or s, as a share of R."""
+
+    @abstractmethod
+    def equilibrate(self, z: Vector, specification: Specification) -> Phases:
+        """Flashes one mole of composition z, or raises ThermoError."""
+
+    @abstractmethod
+    def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
+        """The flat values of one phase's property on a mole basis, or ThermoError."""
+
+    @abstractmethod
+    def constant(self, name: str) -> Sequence[float | str | None] | Vector:
+        """A CAPE-OPEN compound constant, such as "criticalTemperature", for each compound.
+
+        Numbers come as an array with NaN for unknown ones, text as a tuple with None.
+        """
+
+    @cached_property
+    def molar_masses(self) -> Vector:
+        """kg/mol of each compound."""
+        masses = np.asarray(self.constant("molecularWeight"), dtype=np.float64) / 1000
+        if unknown := [c for c, m in zip(self.compounds, masses, strict=True) if not m > 0]:
+            raise ThermoError(f"No molar mass is known for {', '.join(unknown)}.")
+        return frozen(masses)
+
+    def flash(
+        self,
+        flows: Flows,
+        *,
+        T: float | None = None,
+        P: float | None = None,
+        h: float | None = None,
+        s: float | None = None,
+        vapor_fraction: float | None = None,
+    ) -> Stream:
+        """Makes a stream from flows (mol/s) and two of K, Pa, J/mol, J/(mol K), mol/mol."""
+        specification = Specification.checked(T, P, h, s, vapor_fraction)
+        flow, z = split_flows(flows, self.compounds)
+        z = z if flow else equimolar(self.compounds)
+        return Stream(self, Content.flashed(flow, z, self.solve(z, specification)))
+
+    def solve(self, z: Vector, specification: Specification, flash: Flash | None = None) -> Phases:
+        """Flashes with `flash`, by default our own, and makes sure that h and s are met."""
+        flash = flash or self.equilibrate
+        if specification.h is None and specification.s is None:
+            return flash(z, specification)
+        try:
+            return indirect.verified(self, flash(z, specification), specification)
+        except ThermoError as refusal:
+            try:
+                equivalent = indirect.equivalent_specification(self, z, specification)
+                return indirect.verified(self, flash(z, equivalent), specification)
+            except ThermoError as failure:
+                raise ThermoError(f"{refusal} A search failed too. {failure}") from None
+
+    def phase_value(self, wanted: Property, phase: PhaseState) -> float | Vector:
+        """A checked property of one phase, fetched at most once."""
+        value = phase.known.get(wanted.name)
+        if value is None:
+            values = self.calculate_property(wanted, phase)
+            shape = (len(self.compounds),) * wanted.rank
+            if values.size != len(self.compounds) ** wanted.rank or np.isnan(values).any():
+                raise ThermoError(
+                    f"The thermodynamics gave {values} for {wanted.name} of the {phase.kind} "
+                    f"at T = {phase.T:g} K and P = {phase.P:g} Pa."
+                )
+            value = frozen(values.reshape(shape)) if shape else float(values[0])
+            phase.known[wanted.name] = value
+        return value
+
+    def overall_value(self, wanted: Property, phases: Phases) -> float | Vector:
+        """A property of a whole mixture, where its phases' values can be combined."""
+        present = [phase for phase in phases if phase.fraction > 0]
+        if len(present) == 1:
+            return self.phase_value(wanted, present[0])
+        if wanted.additive:
+            return sum(p.fraction * self.phase_value(wanted, p) for p in present)
+        if wanted is _DENSITY:
+            return 1 / sum(p.fraction / self.phase_value(wanted, p) for p in present)
+        raise ThermoError(
+            f"A mixture of {' and '.join(phase.kind for phase in present)} has no single "
+            f"{wanted.name}. Ask one phase, as in stream.liquid.prop({wanted.name!r})."
+        )

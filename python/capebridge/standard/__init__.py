@@ -1,0 +1,1 @@
+"""Facts of the CAPE-OPEN standard: properties, dimensions, categories and errors."""

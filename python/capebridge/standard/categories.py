@@ -1,0 +1,9 @@
+"""The COM categories by which a simulator finds components."""
+
+CATEGORY_IDS = {
+    "Component": "678C09A1-7D66-11D2-A67D-00105A42887F",
+    "UnitOperation": "678C09A5-7D66-11D2-A67D-00105A42887F",
+    "ConsumesThermo": "4150C28A-EE06-403F-A871-87AFEC38A249",
+    "SupportsThermo10": "0D562DC8-EA8E-4210-AB39-B66513C0CD09",
+    "SupportsThermo11": "4667023A-5A8E-4CCA-AB6D-9D78C5112FED",
+}

@@ -1,0 +1,1 @@
+"""Unit operations: their declarations, their rules and their saved state."""

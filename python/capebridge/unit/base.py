@@ -1,0 +1,86 @@
+"""The base class of every unit operation."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from capebridge.properties import Thermo
+from capebridge.standard.errors import DefinitionError, InputError, ModelError
+from capebridge.text import suggest
+from capebridge.unit import direct
+from capebridge.unit.layout import Layout, build_layout, layout_of
+from capebridge.unit.log import LOG, Log
+
+
+class Unit:
+    """A unit operation: declare ports and parameters as class attributes, and write calculate.
+
+    The first paragraph of the docstring describes the unit in a simulator's palette.
+    """
+
+    _capebridge_layout: ClassVar[Layout] = Layout({}, {}, {}, {}, {}, {}, abstract=True)
+
+    def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._capebridge_layout = build_layout(cls, abstract)
+
+    def __new__(cls, /, *args: object, **parameters: object) -> Self:
+        # Not in __init__, so that a model's own __init__ finds the defaults in place.
+        if layout_of(cls).abstract:
+            raise DefinitionError(f"{cls.__name__} is abstract. Use a subclass with calculate().")
+        unit = super().__new__(cls)
+        vars(unit).update({name: each.initial() for name, each in layout_of(cls).members.items()})
+        return unit
+
+    def __init__(self, **parameters: object) -> None:
+        """Takes input parameters by name, in SI units."""
+        layout = layout_of(self)
+        for name, value in parameters.items():
+            if name not in layout.parameters:
+                hint = suggest(name, layout.parameters)
+                if name in layout.ports:
+                    hint = f"It is a port: pass it to solve({name}=...)."
+                raise InputError(f"{type(self).__name__} has no parameter {name!r}. {hint}")
+            setattr(self, name, value)
+
+    @property
+    def log(self) -> Log:
+        """Writes to the host's message window: `self.log.warning("...")`."""
+        return LOG
+
+    def validate(self) -> None:
+        """Optional. Raise to refuse parameters, connections or compounds before a solve."""
+
+    @abstractmethod
+    def calculate(self) -> None:
+        """Reads the inlets and sets every connected outlet. Raise to fail."""
+
+    def solve(self, *, thermo: Thermo | None = None, **ports: object) -> Self:
+        """Validates and calculates with no simulator, and returns this unit.
+
+        Give a Stream for an Inlet, a list for Inlets, W for an EnergyInlet, and a value or a
+        dict for an InformationInlet. Every outlet is connected, unless it is given as None
+        or, for Outlets, as a count. `thermo` is for a unit without feeds.
+        """
+        direct.connect(self, thermo, ports).calculate()
+        return self
+
+    if not TYPE_CHECKING:  # A visible __setattr__ would hide misspelt names from mypy.
+
+        def __setattr__(self, name: str, value: object) -> None:
+            if not (name.startswith("_") or hasattr(type(self), name)):
+                raise ModelError(
+                    f"{type(self).__name__} has no attribute {name!r}. "
+                    f"{suggest(name, layout_of(self).members)} "
+                    f"For a private attribute write self._{name}."
+                )
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        values = (f"{name}={getattr(self, name)!r}" for name in layout_of(self).parameters)
+        return f"{type(self).__name__}({', '.join(values)})"
+
+
+def description_of(model: type[Unit]) -> str:
+    """The first paragraph of a model's own docstring, on one line."""
+    paragraph = (model.__doc__ or "").strip().split("\n\n")[0]
+    return " ".join(paragraph.split())

@@ -1,0 +1,145 @@
+"""Finds model classes from "file.py:Class", "package.module:Class" or a file alone."""
+
+import hashlib
+import importlib.util
+import io
+import linecache
+import sys
+import threading
+import tokenize
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+
+from capebridge.standard.errors import InputError
+from capebridge.text import decode, suggest
+from capebridge.unit.base import Unit
+from capebridge.unit.failures import describe
+from capebridge.unit.layout import layout_of
+
+_lock = threading.RLock()
+_sources: dict[str, bytes] = {}
+_folders: list[Path] = []
+
+
+@dataclass(frozen=True)
+class ModelReference:
+    source: Path | str
+    """An absolute file, or the name of an importable module."""
+    class_name: str = ""
+    folder: Path | None = field(default=None, compare=False)
+    """Where to look for a module that is not installed."""
+
+    @classmethod
+    def parse(cls, text: str, folder: Path | None = None) -> "ModelReference":
+        """A relative file is taken from `folder`, or else the current one."""
+        source, _, class_name = text.strip().rpartition(":")
+        if not (source and class_name.isidentifier()):
+            source, class_name = text.strip(), ""
+        if source.lower().endswith(".py"):
+            # Flowsheet files written on Windows are run elsewhere too.
+            return cls(((folder or Path()) / source.replace("\\", "/")).resolve(), class_name)
+        if all(part.isidentifier() for part in source.split(".")):
+            return cls(source, class_name, (folder or Path()).resolve())
+        raise InputError(f"{text!r} is not a model. Write file.py:Class or package.module:Class.")
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.class_name}" if self.class_name else str(self.source)
+
+
+def load_models(reference: ModelReference) -> dict[str, type[Unit]]:
+    """The named class, or every model that the file defines. Raises InputError."""
+    module = _load_module(reference.source, reference.folder)
+    models = {
+        name: value
+        for name, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, Unit) and not layout_of(value).abstract
+    }
+    name = reference.class_name
+    if name:
+        if name not in models:
+            raise InputError(f"{reference.source} has no model {name!r}. {suggest(name, models)}")
+        return {name: models[name]}
+    own = {
+        name: model
+        for name, model in models.items()
+        if f"{model.__module__}.".startswith(f"{module.__name__}.")
+        and name == model.__name__
+        and not name.startswith("_")
+    }
+    if not own:
+        raise InputError(f"{reference.source} defines no model. Write a subclass of Unit in it.")
+    return own
+
+
+def load_model(reference: ModelReference) -> type[Unit]:
+    """The named class, or a file's only model. Raises InputError."""
+    first, *others = models = load_models(reference)
+    if others:
+        raise InputError(
+            f"{reference.source} defines {', '.join(models)}. Name one, as in {reference}:{first}."
+        )
+    return models[first]
+
+
+def _load_module(source: Path | str, folder: Path | None) -> ModuleType:
+    if isinstance(source, Path) and not source.is_file():
+        raise InputError(f"The model file {source} does not exist.")
+    try:
+        with _lock:
+            # Finds files made since the last import. importlib.invalidate_caches() would
+            # too, but it can raise on Python 3.11.9.
+            sys.path_importer_cache.clear()
+            if isinstance(source, Path):
+                return _load_file(source)
+            top = source.partition(".")[0]
+            if folder and top not in sys.modules and not importlib.util.find_spec(top):
+                _offer_neighbours(folder)
+            return importlib.import_module(source)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{source} cannot be loaded. {describe(error)}") from error
+
+
+def _load_file(path: Path) -> ModuleType:
+    """Runs a file under a name of its own, so that two model.py files do not collide."""
+    name = f"capebridge_model_{hashlib.sha256(bytes(path)).hexdigest()[:16]}"
+    data = path.read_bytes()
+    if _sources.get(name) == data:
+        return sys.modules[name]
+    _sources.pop(name, None)
+    text = _decode_source(data)
+    linecache.cache[str(path)] = len(text), None, text.splitlines(keepends=True), str(path)
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    _offer_neighbours(path.parent)
+    sys.path.insert(0, str(path.parent))
+    try:
+        exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
+    finally:
+        sys.path.remove(str(path.parent))
+    _sources[name] = data
+    return module
+
+
+def _decode_source(data: bytes) -> str:
+    try:
+        declared, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
+    except SyntaxError:
+        declared = "utf-8"
+    return decode(data, unmarked=declared)
+
+
+def _offer_neighbours(folder: Path) -> None:
+    """Lets a model import its own helpers.py, not the one of a model loaded earlier."""
+    if folder not in _folders:
+        _folders.append(folder)
+        sys.path.append(str(folder))
+    others = [other for other in _folders if other != folder]
+    for name, module in list(sys.modules.items()) if others else []:
+        top = name.partition(".")[0]
+        file = Path(vars(module).get("__file__") or "") if isinstance(module, ModuleType) else None
+        if file is None or not file.name:
+            continue
+        is_foreign = any(file == o / f"{top}.py" or file.is_relative_to(o / top) for o in others)
+        if is_foreign and ((folder / f"{top}.py").is_file() or (folder / top).is_dir()):
+            del sys.modules[name]

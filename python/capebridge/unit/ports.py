@@ -1,0 +1,166 @@
+"""Declarations of ports."""
+
+import enum
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Never, Self, overload
+
+from capebridge.properties import Stream
+from capebridge.standard.errors import DefinitionError, ModelError
+from capebridge.unit.material_links import OutletStream
+from capebridge.unit.members import Member, Value
+from capebridge.unit.signal_links import Energy, Information
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    IsOptional = TypeVar("IsOptional", Literal[False], bool, default=Literal[False])
+else:
+    # typing.TypeVar takes a default only from Python 3.13.
+    from typing import TypeVar
+
+    IsOptional = TypeVar("IsOptional")
+
+MOST_IN_A_LIST = 1000
+
+Link = TypeVar("Link")
+
+
+class Carries(enum.StrEnum):
+    MATERIAL = enum.auto()
+    ENERGY = enum.auto()
+    INFORMATION = enum.auto()
+
+
+class Socket(NamedTuple):
+    """A place for one stream, as a host sees it. A list of ports has several."""
+
+    name: str
+    port: "Port[Any]"
+
+
+class Port(Member[Value]):
+    carries: ClassVar[Carries]
+    is_inlet: ClassVar[bool]
+
+    def __init__(self, *, optional: bool = False, description: str = "") -> None:
+        super().__init__(description)
+        self.optional = bool(optional)
+
+    def sockets(self) -> list[Socket]:
+        return [Socket(self.name, self)]
+
+    def gather(self, links: list[Any]) -> Any:
+        """What the model sees, given the links of the connected sockets."""
+        return links[0] if links else None
+
+    def initial(self) -> Any:
+        return self.gather([])
+
+    def __set__(self, unit: object, value: Never) -> None:
+        cure = "It can only be read."
+        if not self.is_inlet:
+            usage = {"material": "set(...)", "energy": "work = ...", "information": "value = ..."}
+            item = "[0]" if isinstance(self, PortList) else ""
+            cure = f"Write self.{self.name}{item}.{usage[self.carries]} instead."
+        raise ModelError(f"The port {self.name} cannot be assigned. {cure}")
+
+
+class PortList(Port[list[Value]]):
+    """`count` material ports, named name_1, name_2... One must be connected, unless optional."""
+
+    carries = Carries.MATERIAL
+
+    def __init__(self, count: int, *, optional: bool = False, description: str = "") -> None:
+        if type(count) is not int or not 1 <= count <= MOST_IN_A_LIST:
+            raise DefinitionError(
+                f"Give the number of ports, from 1 to {MOST_IN_A_LIST}, as in "
+                f"{type(self).__name__}(4), not {count!r}."
+            )
+        super().__init__(optional=optional, description=description)
+        self.count = count
+
+    def sockets(self) -> list[Socket]:
+        return [Socket(f"{self.name}_{i}", self) for i in range(1, self.count + 1)]
+
+    def gather(self, links: list[Any]) -> Any:
+        return links
+
+
+class Inlets(PortList[Stream]):
+    """Several feeds. The model sees the connected ones, as a list."""
+
+    is_inlet = True
+
+
+class Outlets(PortList[OutletStream]):
+    """Several products. The model sees the connected ones, as a list."""
+
+    is_inlet = False
+
+
+class SinglePort(Port[Any], Generic[Link, IsOptional]):
+    """Type checkers see the link, with None added if the port is optional."""
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, optional: IsOptional = ..., description: str = "") -> None: ...
+
+        @overload
+        def __get__(self, unit: None, owner: type) -> Self: ...
+        @overload
+        def __get__(
+            self: "SinglePort[Link, Literal[False]]", unit: object, owner: type
+        ) -> Link: ...
+        @overload
+        def __get__(self, unit: object, owner: type) -> Link | None: ...
+        def __get__(self, unit: object, owner: type) -> Any: ...
+
+
+class Inlet(SinglePort[Stream, IsOptional]):
+    """A feed: a Stream, or None if optional and not connected."""
+
+    carries, is_inlet = Carries.MATERIAL, True
+
+
+class Outlet(SinglePort[OutletStream, IsOptional]):
+    """A product, which `calculate` fills with `set`."""
+
+    carries, is_inlet = Carries.MATERIAL, False
+
+
+class EnergyInlet(SinglePort[Energy, IsOptional]):
+    """Energy that enters: read `work`, in W."""
+
+    carries, is_inlet = Carries.ENERGY, True
+
+
+class EnergyOutlet(SinglePort[Energy, IsOptional]):
+    """Energy that leaves: assign `work`, in W."""
+
+    carries, is_inlet = Carries.ENERGY, False
+
+
+class InformationInlet(SinglePort[Information, IsOptional]):
+    """Values that enter: read `value`, or one of several by name."""
+
+    carries, is_inlet = Carries.INFORMATION, True
+
+
+class InformationOutlet(SinglePort[Information, IsOptional]):
+    """Values that leave: assign `value`, or several by name."""
+
+    carries, is_inlet = Carries.INFORMATION, False
+
+
+KINDS: dict[str, type[Port[Any]]] = {
+    kind.__name__: kind
+    for kind in (
+        Inlet,
+        Outlet,
+        Inlets,
+        Outlets,
+        EnergyInlet,
+        EnergyOutlet,
+        InformationInlet,
+        InformationOutlet,
+    )
+}
