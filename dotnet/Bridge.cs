@@ -1,0 +1,55 @@
+using System;
+using System.Linq;
+using Python.Runtime;
+
+namespace CapeBridge
+{
+    /// <summary>The one way from C# into Python. See capebridge/bridge/entry.py.</summary>
+    static class Bridge
+    {
+        const int Protocol = 1;
+
+        static volatile PyObject entry;
+
+        /// <summary>Starts Python if need be, and makes the peer of a registered model.</summary>
+        public static PyObject Create(Settings settings)
+        {
+            Interpreter.Prepare(settings);
+            if (entry == null) Connect(settings);
+            return (PyObject)Call(null, "", new object[] { settings["Model"], settings["Name"] }, Values.Keep);
+        }
+
+        public static object Call(PyObject peer, string operation, object[] arguments, Func<PyObject, object> twinOf)
+        {
+            object[] reply;
+            using (Py.GIL())
+            using (PyTuple packed = Values.ToTuple(new object[] { peer, operation }.Concat(arguments)))
+            using (PyObject answer = entry.Invoke(packed))
+            {
+                reply = Values.FromSequence(answer, twinOf);
+            }
+            if (reply[0] == null) return reply[1];
+            throw new Failure((string)reply[0], (string)reply[1], (string)reply[2], reply.Skip(3).ToArray());
+        }
+
+        static void Connect(Settings settings)
+        {
+            using (Py.GIL())
+            {
+                try
+                {
+                    using (PyObject module = Py.Import("capebridge.bridge.entry"))
+                    using (PyObject gateway = new HostGateway().ToPython())
+                    using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, HostGateway.RunAddress, gateway }))
+                    {
+                        entry = module.InvokeMethod("connect", arguments);
+                    }
+                }
+                catch (PythonException error)
+                {
+                    throw settings.Fault($"capebridge does not load in {settings["Python"]}: {error.Message}", error.Format());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+using System;
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Linq;
+using System.Runtime.InteropServices;
+using CAPEOPEN100;
+using Python.Runtime;
+
+namespace CapeBridge
+{
+    /// <summary>
+    /// The COM face of a Python object, its peer. It forwards calls, and answers for the last one that failed.
+    /// </summary>
+    [ClassInterface(ClassInterfaceType.None)]
+    public abstract class CapeObject : ICapeIdentification,
+        ECapeRoot, ECapeUser, ECapeUnknown, ECapeData, ECapeBadArgument, ECapeInvalidArgument, ECapeOutOfBounds,
+        ECapeBoundaries, ECapeImplementation, ECapeNoImpl, ECapeComputation, ECapeFailedInitialisation,
+        ECapeSolvingError, ECapeBadInvOrder, ECapeInvalidOperation, ECapePersistence
+    {
+        readonly ConcurrentDictionary<PyObject, CapeObject> twins =
+            new ConcurrentDictionary<PyObject, CapeObject>(PythonReferenceComparer.Instance);
+        Failure failure;
+
+        internal CapeObject() { }
+
+        internal virtual PyObject Peer { get; set; }
+
+        public string ComponentName
+        {
+            get { return Call<string>("ICapeIdentification.ComponentName"); }
+            set { Call("ICapeIdentification.set_ComponentName", value); }
+        }
+
+        public string ComponentDescription
+        {
+            get { return Call<string>("ICapeIdentification.ComponentDescription"); }
+            set { Call("ICapeIdentification.set_ComponentDescription", value); }
+        }
+
+        public string name => failure?.Name ?? "";
+        public int code => failure?.HResult ?? 0;
+        public string description => failure?.Message ?? "";
+        public string scope => "CapeBridge." + GetType().Name;
+        public string interfaceName => failure?.Operation.Split('.')[0] ?? "";
+        public string operation => failure?.Operation.Split('.')[1] ?? "";
+        public string moreInfo => failure?.Trace ?? "";
+
+        short ECapeBadArgument.position => 1;
+        double ECapeBoundaries.value => Detail(0) as double? ?? double.NaN;
+        double ECapeBoundaries.LowerBound => Detail(1) as double? ?? double.NaN;
+        double ECapeBoundaries.UpperBound => Detail(2) as double? ?? double.NaN;
+        string ECapeBoundaries.Type => "";
+        string ECapeBadInvOrder.requestedOperation => Detail(0) as string ?? "";
+
+        internal object Call(string operation, params object[] arguments) => Call<object>(operation, arguments);
+
+        /// <summary>Every exception leaves here as a CAPE-OPEN error.</summary>
+        internal T Call<T>(string operation, params object[] arguments)
+        {
+            try
+            {
+                using (FloatingPoint.ForOurCode())
+                {
+                    object result = Bridge.Call(Peer, operation, arguments, TwinOf);
+                    if (typeof(T).IsEnum) return (T)Enum.Parse(typeof(T), (string)result);
+                    return (T)(typeof(T).IsPrimitive ? Convert.ChangeType(result, typeof(T), CultureInfo.InvariantCulture) : result);
+                }
+            }
+            catch (Exception error)
+            {
+                throw Failed(operation, error);
+            }
+        }
+
+        /// <summary>For the Validate methods, which answer with a verdict and a message.</summary>
+        internal bool Verdict(string operation, out string message, params object[] arguments)
+        {
+            var verdict = Call<object[]>(operation, arguments);
+            message = (string)verdict[1];
+            return (bool)verdict[0];
+        }
+
+        /// <summary>Passes one of the host's objects as a handle, which Python owns if it is to keep it.</summary>
+        internal void Lend(string operation, object hostObject, bool keep, params object[] arguments)
+        {
+            int handle = 0;
+            try
+            {
+                handle = HostObjects.Adopt(hostObject);
+                Call(operation, new object[] { handle }.Concat(arguments).ToArray());
+            }
+            catch (Exception error)
+            {
+                keep = false;
+                throw Failed(operation, error);
+            }
+            finally
+            {
+                if (!keep) HostObjects.Release(handle);
+            }
+        }
+
+        Exception Failed(string operation, Exception error)
+        {
+            var latest = error as Failure ?? new Failure("ECapeUnknown", error.Message, error.ToString());
+            latest.Operation = operation;
+            failure = latest;
+            return latest;
+        }
+
+        object Detail(int index) => failure?.Details.ElementAtOrDefault(index);
+
+        /// <summary>The same Python object always gets the same COM object.</summary>
+        object TwinOf(PyObject peer)
+        {
+            if (twins.TryGetValue(peer, out CapeObject twin)) return twin;
+            using (PyObject name = peer.GetAttr("twin"))
+            {
+                Type type = typeof(CapeObject).Assembly.GetType("CapeBridge." + name, true);
+                twin = (CapeObject)Activator.CreateInstance(type, true);
+                twin.Peer = Values.Keep(peer);
+                return twins.GetOrAdd(twin.Peer, twin);
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+using System.Runtime.InteropServices;
+using CAPEOPEN100;
+
+namespace CapeBridge
+{
+    [ClassInterface(ClassInterfaceType.None), ComDefaultInterface(typeof(ICapeCollection))]
+    public sealed class Collection : CapeObject, ICapeCollection
+    {
+        Collection() { }
+
+        public object Item(object id) => Call("ICapeCollection.Item", new[] { id });
+        public int Count() => Call<int>("ICapeCollection.Count");
+    }
+}

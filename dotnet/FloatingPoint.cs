@@ -1,0 +1,66 @@
+using System;
+using System.Runtime.InteropServices;
+using System.Security;
+
+namespace CapeBridge
+{
+    /// <summary>
+    /// Fortran and Delphi hosts trap 0/0, which numpy computes on purpose. Our code runs with traps masked,
+    /// and the host's code, callbacks included, with the host's own mask.
+    /// </summary>
+    [SuppressUnmanagedCodeSecurity]
+    static class FloatingPoint
+    {
+        const uint AllMasked = 0x0008001F;
+
+        static readonly bool onWindows = Environment.OSVersion.Platform == PlatformID.Win32NT;
+
+        /// <summary>The traps that the calling host has enabled, as bits of the mask.</summary>
+        [ThreadStatic] static uint hostTraps;
+
+        public static Scope ForOurCode()
+        {
+            var scope = new Scope(Traps, hostTraps);
+            hostTraps = Traps;
+            Traps = 0;
+            return scope;
+        }
+
+        public static Scope ForHostCode()
+        {
+            if (hostTraps != 0) Traps = hostTraps;
+            return new Scope(0, hostTraps);
+        }
+
+        static uint Traps
+        {
+            get { return onWindows ? ~_control87(0, 0) & AllMasked : 0; }
+            set
+            {
+                if (value == Traps) return;
+                _clearfp(); // A pending flag would fire as soon as it is unmasked.
+                _control87(~value, AllMasked);
+            }
+        }
+
+        public struct Scope : IDisposable
+        {
+            readonly uint traps, outerHostTraps;
+
+            public Scope(uint traps, uint outerHostTraps)
+            {
+                this.traps = traps;
+                this.outerHostTraps = outerHostTraps;
+            }
+
+            public void Dispose()
+            {
+                Traps = traps;
+                hostTraps = outerHostTraps;
+            }
+        }
+
+        [DllImport("msvcrt", CallingConvention = CallingConvention.Cdecl)] static extern uint _control87(uint value, uint mask);
+        [DllImport("msvcrt", CallingConvention = CallingConvention.Cdecl)] static extern uint _clearfp();
+    }
+}

@@ -1,0 +1,41 @@
+using System;
+using System.Collections.Concurrent;
+using System.Linq;
+using System.Runtime.InteropServices;
+using System.Threading;
+
+namespace CapeBridge
+{
+    /// <summary>
+    /// The host's objects that we hold, each under a handle; 0 is none. They are released when told, never by
+    /// the garbage collector, whose thread and timing the host's objects do not expect.
+    /// </summary>
+    static class HostObjects
+    {
+        static readonly ConcurrentDictionary<int, object> held = new ConcurrentDictionary<int, object>();
+        static int lastHandle;
+
+        /// <summary>Takes over an object that has just crossed into .NET.</summary>
+        public static int Adopt(object given)
+        {
+            if (given == null) return 0;
+            bool isNative = Marshal.IsComObject(given);
+            bool hasOurTypes = !isNative && given.GetType().GetInterfaces().Any(each => each.Assembly == typeof(HostObjects).Assembly);
+            object kept = hasOurTypes ? given : AgileShell.Wrap(given);
+            if (isNative) Marshal.ReleaseComObject(given);
+            while (true)
+            {
+                int handle = Interlocked.Increment(ref lastHandle) & int.MaxValue;
+                if (handle != 0 && held.TryAdd(handle, kept)) return handle;
+            }
+        }
+
+        public static object Find(int handle) => held.TryGetValue(handle, out object found) ? found : null;
+
+        public static void Release(int handle)
+        {
+            if (held.TryRemove(handle, out object found) && Marshal.IsComObject(found))
+                Marshal.FinalReleaseComObject(found);
+        }
+    }
+}

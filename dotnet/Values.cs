@@ -1,0 +1,77 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using Python.Runtime;
+
+namespace CapeBridge
+{
+    /// <summary>VARIANT values to Python's own and back. The caller holds the GIL.</summary>
+    static class Values
+    {
+        /// <summary>A further reference, which outlives the given one.</summary>
+        public static PyObject Keep(PyObject value) => value.NewReference();
+
+        public static PyTuple ToTuple(IEnumerable<object> values)
+        {
+            var items = new List<PyObject>();
+            try
+            {
+                items.AddRange(values.Select(ToPython));
+                return new PyTuple(items.ToArray());
+            }
+            finally
+            {
+                items.ForEach(item => item.Dispose());
+            }
+        }
+
+        public static object[] FromSequence(PyObject sequence, Func<PyObject, object> other)
+        {
+            var values = new object[sequence.Length()];
+            for (int i = 0; i < values.Length; i++)
+            {
+                using (PyObject item = sequence[i]) values[i] = FromPython(item, other);
+            }
+            return values;
+        }
+
+        static PyObject ToPython(object value)
+        {
+            if (value is PyObject peer) return Keep(peer);
+            // Enumerating copes with arrays that start at 1.
+            if (value is Array array && array.Rank == 1) return ToTuple(array.Cast<object>());
+            if (value is decimal number) return new PyFloat((double)number);
+            if (value == null || value is DBNull) return PyObject.None;
+            if (value is string || value.GetType().IsPrimitive) return value.ToPython();
+            throw new Failure("ECapeInvalidArgument", $"Expected a number, text or a flat array, not {value.GetType().Name}.");
+        }
+
+        static object FromPython(PyObject value, Func<PyObject, object> other)
+        {
+            using (PyType type = value.GetPythonType())
+            {
+                switch (type.Name)
+                {
+                    case "NoneType": return null;
+                    case "bool": return value.IsTrue();
+                    case "int": return value.As<int>();
+                    case "float": return value.As<double>();
+                    case "str": return value.As<string>();
+                    case "tuple": case "list": return Typed(FromSequence(value, other));
+                    default: return other(value);
+                }
+            }
+        }
+
+        /// <summary>The standard wants SAFEARRAYs of one type, and VT_EMPTY for an empty one.</summary>
+        static object Typed(object[] items)
+        {
+            if (items.Length == 0) return null;
+            if (items.All(item => item is string || item == null)) return items.Cast<string>().ToArray();
+            if (items.All(item => item is double)) return items.Cast<double>().ToArray();
+            if (items.All(item => item is int)) return items.Cast<int>().ToArray();
+            if (items.All(item => item is bool)) return items.Cast<bool>().ToArray();
+            return items;
+        }
+    }
+}

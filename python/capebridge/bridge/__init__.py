@@ -1,0 +1,1 @@
+"""All that knows .NET or Windows. Models never import this."""

@@ -1,0 +1,50 @@
+"""The one door through which the shim calls Python. No exception passes it."""
+
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from capebridge.bridge import host, messages
+from capebridge.bridge.component import OPERATIONS, CapeObject
+from capebridge.bridge.unit_operation import UnitOperation
+from capebridge.standard.errors import CapeBridgeError, NotSupportedError, SetupError
+from capebridge.unit.failures import describe
+
+PROTOCOL = 1
+"""A registration holds a copy of the shim, so later releases must still speak this."""
+
+Reply = tuple[Any, ...]
+"""(None, value), or (the CAPE-OPEN error's name, description, traceback, *details)."""
+
+
+def connect(protocol: int, run_address: int, shim: Any) -> Callable[..., Reply]:
+    """Called when the shim has started Python or found it running."""
+    if protocol != PROTOCOL:
+        raise SetupError(
+            "This model was registered by a newer capebridge than the one now installed. "
+            "Run `capebridge register` again."
+        )
+    host.attach(shim, run_address)
+    messages.install()
+    return call
+
+
+def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
+    """Runs an operation such as "ICapeUnit.Calculate". With no target, creates a unit."""
+    try:
+        if target is None:
+            return None, UnitOperation(*arguments)
+        if operation not in OPERATIONS:
+            raise NotSupportedError(f"{operation} is not offered.")
+        with messages.sent_to(target.outbox):
+            return None, getattr(target, OPERATIONS[operation])(*arguments)
+    except BaseException as error:
+        return _failure(error, operation)
+
+
+def _failure(error: BaseException, operation: str) -> Reply:
+    description, trace = describe(error), "".join(traceback.format_exception(error))
+    if isinstance(error, CapeBridgeError):
+        return error.cape_error, description, trace, *error.details
+    name = "ECapeSolvingError" if operation == "ICapeUnit.Calculate" else "ECapeUnknown"
+    return name, description, trace

@@ -1,0 +1,128 @@
+"""Sends a model's log, prints and warnings to the message window of the host that called it."""
+
+import io
+import logging
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import Any
+
+from capebridge.bridge.host import HostError, HostObject
+from capebridge.unit import log
+
+
+class Outbox:
+    """One component's way to the host. Messages wait here until there is a context."""
+
+    _MOST_WAITING = 100
+
+    def __init__(self, speaker: str) -> None:
+        self.speaker = speaker
+        self._context: HostObject | None = None
+        self._waiting: list[str] = []
+        self._line = ""
+
+    def use(self, context: HostObject | None) -> None:
+        """Takes over a simulation context, and releases the former one."""
+        former, self._context = self._context, context
+        if former:
+            former.release()
+        if context:
+            waiting, self._waiting = self._waiting, []
+            for message in waiting:
+                self.send(message)
+
+    def send(self, message: str) -> None:
+        if self._context is None:
+            self._waiting = [*self._waiting, message][-self._MOST_WAITING :]
+            return
+        # A host without a working log must not make a calculation fail.
+        with suppress(HostError):
+            self._context.call("LogMessage", f"{self.speaker}: {message}")
+
+    def write(self, text: str) -> None:
+        *lines, self._line = (self._line + text).split("\n")
+        for line in filter(str.strip, lines):
+            self.send(line)
+
+    def flush(self) -> None:
+        if self._line:
+            self.write("\n")
+
+
+_current: ContextVar[Outbox | None] = ContextVar("outbox", default=None)
+
+
+class _Handler(logging.Handler):
+    def handle(self, record: logging.LogRecord) -> bool:
+        # Not emit(), which holds a lock that all units share while the host is called.
+        if outbox := _current.get():
+            try:
+                outbox.send(self.format(record))
+            except Exception:
+                self.handleError(record)
+        return True
+
+
+class _Stream(io.TextIOBase):
+    """Stands in for sys.stdout or sys.stderr. Other threads still reach the original."""
+
+    encoding = "utf-8"
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.original: Any = None
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, text: str) -> int:
+        if target := _current.get() or self.original:
+            target.write(text)
+        return len(text)
+
+    def swap_in(self) -> None:
+        if getattr(sys, self.name) is not self:
+            self.original = getattr(sys, self.name)
+            setattr(sys, self.name, self)
+
+    def swap_out(self) -> None:
+        if getattr(sys, self.name) is self:
+            setattr(sys, self.name, self.original)
+
+
+_STREAMS = (_Stream("stdout"), _Stream("stderr"))
+_swapping = threading.Lock()
+_calls_under_way = 0
+_HANDLER = _Handler()
+_HANDLER.setFormatter(log.Formatter())
+
+
+def install() -> None:
+    log.LOGGER.addHandler(_HANDLER)
+
+
+@contextmanager
+def sent_to(outbox: Outbox) -> Iterator[None]:
+    """The host may use this Python too, so its own streams are put back afterwards."""
+    token = _current.set(outbox)
+    _count_call(+1)
+    try:
+        yield
+    finally:
+        _count_call(-1)
+        _current.reset(token)
+        outbox.flush()
+
+
+def _count_call(step: int) -> None:
+    global _calls_under_way
+    with _swapping:
+        _calls_under_way += step
+        for stream in _STREAMS:
+            if _calls_under_way:
+                stream.swap_in()
+            else:
+                stream.swap_out()

@@ -1,0 +1,162 @@
+"""A unit's parameters as the host sees them. Each is its own specification too."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from capebridge.bridge.component import CapeObject, serves
+from capebridge.standard.dimensions import dimensionality
+from capebridge.standard.errors import InputError, NotSupportedError
+from capebridge.unit.parameters import Array, Option, Parameter, Real, kind_of
+
+if TYPE_CHECKING:
+    from capebridge.bridge.unit_operation import UnitOperation
+
+Verdict = tuple[bool, str]
+
+# The shim's class and the standard's type for each kind.
+_KINDS = {
+    "Real": ("RealParameter", "CAPE_REAL"),
+    "Integer": ("IntegerParameter", "CAPE_INT"),
+    "Boolean": ("BooleanParameter", "CAPE_BOOLEAN"),
+    "Option": ("OptionParameter", "CAPE_OPTION"),
+    "Text": ("OptionParameter", "CAPE_OPTION"),
+    "Array": ("ArrayParameter", "CAPE_ARRAY"),
+}
+
+
+def _of_each(kinds: str, member: str) -> Callable[[Any], Any]:
+    return serves(*(f"ICape{kind}ParameterSpec.{member}" for kind in kinds.split()))
+
+
+class Specification(CapeObject):
+    def __init__(self, owner: "UnitOperation", name: str, parameter: Parameter[Any]) -> None:
+        super().__init__(name, owner.outbox)
+        self._owner, self.parameter = owner, parameter
+        self.twin, self._type = _KINDS[kind_of(parameter)]
+        self._item: Specification | None = None
+
+    def get_description(self) -> str:
+        return self.parameter.description
+
+    @serves("ICapeParameterSpec.Type")
+    def get_type(self) -> str:
+        return self._type
+
+    @serves("ICapeParameterSpec.Dimensionality")
+    def get_dimensionality(self) -> list[float]:
+        return dimensionality(self.parameter.unit, self.parameter.difference)
+
+    @_of_each("Real Integer Boolean Option", "DefaultValue")
+    def default(self) -> object:
+        return self.parameter.default
+
+    @_of_each("Real Integer", "LowerBound")
+    def lower(self) -> float:
+        return self._bound("lower")
+
+    @_of_each("Real Integer", "UpperBound")
+    def upper(self) -> float:
+        return self._bound("upper")
+
+    @_of_each("Real Integer Boolean Option", "Validate")
+    def validate_value(self, value: object) -> Verdict:
+        return _verdict(self.parameter, self._from_host(value))
+
+    @serves("ICapeOptionParameterSpec.OptionList")
+    def options(self) -> tuple[str, ...]:
+        return self.parameter.options if isinstance(self.parameter, Option) else ()
+
+    @serves("ICapeOptionParameterSpec.RestrictedToList")
+    def is_restricted(self) -> bool:
+        return isinstance(self.parameter, Option)
+
+    @serves("ICapeArrayParameterSpec.Validate")
+    def validate_items(self, values: object) -> tuple[list[bool], list[str]]:
+        """One verdict for each item. A fault of the whole array counts against them all."""
+        items = values if isinstance(values, tuple) and values else (values,)
+        verdicts = [_verdict(self.item_specification().parameter, item) for item in items]
+        if all(fits for fits, _ in verdicts) or not values:
+            verdicts = [self.validate_value(values)] * len(items)
+        return [fits for fits, _ in verdicts], [reason for _, reason in verdicts]
+
+    def item_specification(self) -> "Specification":
+        array = self.parameter
+        assert isinstance(array, Array)
+        item = Real(
+            unit=array.unit, lower=array.lower, upper=array.upper, difference=array.difference
+        )
+        item.name = array.name
+        self._item = self._item or Specification(self._owner, self.name, item)
+        self._item.parameter = item
+        return self._item
+
+    def _bound(self, side: str) -> float:
+        bound: float | None = getattr(self.parameter, side)
+        return math.nan if bound is None else bound
+
+    def _from_host(self, value: object) -> object:
+        """UNDEFINED is how a host says empty text, an empty array or no number."""
+        undefined = {"CAPE_OPTION": "", "CAPE_ARRAY": (), "CAPE_REAL": math.nan}
+        return undefined.get(self._type) if value is None else value
+
+
+class HostParameter(Specification):
+    @serves("ICapeParameter.value")
+    def get_value(self) -> object:
+        value = getattr(self._unit(), self.name)
+        return value.tolist() if isinstance(value, np.ndarray) else value
+
+    @serves("ICapeParameter.set_value")
+    def set_value(self, value: object) -> None:
+        with self._owner.changing():
+            setattr(self._unit(), self.name, self._from_host(value))
+            self._owner.model.mismatch.settle(self.name)
+
+    @serves("ICapeParameter.Reset")
+    def reset(self) -> None:
+        if not self.parameter.output:
+            self.set_value(self.parameter.default)
+
+    @serves("ICapeParameter.Mode")
+    def get_mode(self) -> str:
+        return "CAPE_OUTPUT" if self.parameter.output else "CAPE_INPUT"
+
+    @serves("ICapeParameter.set_Mode")
+    def set_mode(self, mode: str) -> None:
+        if mode != self.get_mode():
+            raise NotSupportedError(f"The model decides whether {self.name} is an input.")
+
+    @serves("ICapeParameter.Validate")
+    def validate(self) -> Verdict:
+        problem = self._owner.model.mismatch.refusals.get(self.name, "")
+        if not self.parameter.output and self.parameter.lacks(getattr(self._unit(), self.name)):
+            problem = problem or f"{self.name} has no value. Give it one."
+        return not problem, problem
+
+    @serves("ICapeParameter.ValStatus")
+    def get_status(self) -> str:
+        return "CAPE_VALID" if self.validate()[0] else "CAPE_INVALID"
+
+    @serves("ICapeArrayParameterSpec.Size")
+    def size(self) -> list[int]:
+        return [len(getattr(self._unit(), self.name)) or getattr(self.parameter, "size", 0) or 0]
+
+    @serves("ICapeArrayParameterSpec.ItemsSpecifications")
+    def item_specifications(self) -> list[Specification]:
+        return [self.item_specification()] * self.size()[0]
+
+    def _unit(self) -> object:
+        if self not in self._owner.parameters:
+            raise InputError(f"The model no longer has the parameter {self.name}.")
+        return self._owner.model.unit
+
+
+def _verdict(parameter: Parameter[Any], value: object) -> Verdict:
+    try:
+        parameter.check(value)
+    except InputError as error:
+        return False, str(error)
+    return True, ""

@@ -1,0 +1,57 @@
+"""A registered model's names. They depend on its name alone, so flowsheets can be shared."""
+
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+from capebridge.standard.errors import InputError
+from capebridge.unit.loading import ModelReference
+
+PROG_ID_PREFIX = "CapeBridge."
+
+# Saved flowsheets hold CLSIDs made from this. It must never change.
+_NAMESPACE = uuid.UUID("6f1d3c52-8b0e-4a77-9d43-c0a9e5b7f214")
+_LONGEST_PROG_ID = 39
+_RESERVED = ("script",)
+
+
+@dataclass(frozen=True)
+class Registration:
+    name: str
+    model: str
+    """A ModelReference, as text."""
+    python: str
+    machine: bool
+
+    @property
+    def prog_id(self) -> str:
+        return PROG_ID_PREFIX + self.name
+
+    @property
+    def clsid(self) -> str:
+        # The registry ignores letter case, so Cooler and COOLER are one ProgID.
+        return f"{{{uuid.uuid5(_NAMESPACE, self.prog_id.lower())}}}".upper()
+
+    @property
+    def audience(self) -> str:
+        return "all users" if self.machine else "this user"
+
+    @property
+    def reference(self) -> ModelReference:
+        return ModelReference.parse(self.model)
+
+    @property
+    def file_is_gone(self) -> bool:
+        source = self.reference.source
+        return isinstance(source, Path) and not source.is_file()
+
+
+def check_name(name: str) -> None:
+    longest = _LONGEST_PROG_ID - len(PROG_ID_PREFIX)
+    if not name.isidentifier() or len(name) > longest:
+        raise InputError(
+            f"{name!r} cannot be part of a ProgID, which takes one word of up to {longest} "
+            "letters and digits. Choose another with --name."
+        )
+    if name.lower() in _RESERVED:
+        raise InputError(f"The name {name} is reserved. Rename the class, or use --name.")

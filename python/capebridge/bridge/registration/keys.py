@@ -1,0 +1,77 @@
+"""The registry keys of one palette entry. docs/registration.md lists them."""
+
+import ctypes
+import site
+import struct
+import sys
+from pathlib import Path
+from typing import Any
+
+import capebridge
+from capebridge.bridge.registration.files import EntryFiles
+from capebridge.bridge.registration.identity import Registration
+from capebridge.bridge.registration.registry import Tree
+from capebridge.standard.categories import CATEGORY_IDS
+
+SETTINGS = "CapeBridge"
+"""The subkey of the CLSID that the shim reads. It also marks the entry as ours."""
+
+_DOTNET_CATEGORY = "62C8FE65-4EBB-45E7-B440-6E39B2CDBF29"
+
+
+def class_path(entry: Registration) -> str:
+    return f"CLSID\\{entry.clsid}"
+
+
+def settings_path(entry: Registration) -> str:
+    return f"{class_path(entry)}\\{SETTINGS}"
+
+
+def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict[str, Tree]:
+    categories = (*CATEGORY_IDS.values(), _DOTNET_CATEGORY)
+    return {
+        class_path(entry): {
+            "": entry.name,
+            "InprocServer32": {
+                "": "mscoree.dll",
+                "ThreadingModel": "Both",
+                "Class": files.class_name,
+                "Assembly": files.assembly_name,
+                "RuntimeVersion": "v4.0.30319",
+                "CodeBase": f"file:///{files.assembly.as_posix()}",
+            },
+            "ProgID": {"": entry.prog_id},
+            "Implemented Categories": {f"{{{category}}}": {} for category in categories},
+            "CapeDescription": {
+                "Name": entry.name,
+                "Description": description or f"The Python model {entry.name}.",
+                "CapeVersion": "1.0",
+                "ComponentVersion": capebridge.__version__,
+                "VendorURL": "",
+                "HelpURL": "",
+                "About": f"{entry.model}, run by capebridge.",
+            },
+            SETTINGS: {"Name": entry.name, "Model": entry.model, **_environment()},
+        },
+        entry.prog_id: {"": entry.name, "CLSID": {"": entry.clsid}},
+    }
+
+
+def _environment() -> Tree:
+    """All that the shim needs to start this very Python, whatever the host's variables say."""
+    return {
+        "Python": sys.executable,
+        "PythonDll": _python_dll(),
+        "PythonHome": sys.base_prefix,
+        "Bits": str(8 * struct.calcsize("P")),
+        "SearchPath": "|".join(entry for entry in sys.path if Path(entry).is_absolute()),
+        "UserSite": site.getusersitepackages() if site.ENABLE_USER_SITE else "",
+    }
+
+
+def _python_dll() -> str:
+    windows: Any = ctypes
+    path = ctypes.create_unicode_buffer(32768)
+    handle = ctypes.c_void_p(vars(sys)["dllhandle"])
+    windows.windll.kernel32.GetModuleFileNameW(handle, path, len(path))
+    return path.value
