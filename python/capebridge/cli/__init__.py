@@ -1,0 +1,35 @@
+"""The `capebridge` command. Exit status: 0 done, 1 a calculation failed, 2 bad input."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from capebridge import __version__
+from capebridge.cli import listing, register, run, unregister
+from capebridge.standard.errors import CapeBridgeError, InputError, SetupError
+
+_COMMANDS = {"run": run, "register": register, "unregister": unregister, "list": listing}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected Windows console has a code page that lacks most characters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(
+        prog="capebridge", description="CAPE-OPEN unit operations written in Python."
+    )
+    parser.add_argument("--version", action="version", version=f"capebridge {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    options = parser.parse_args(arguments)
+    try:
+        status: int = options.execute(options)
+    except CapeBridgeError as error:
+        print(f"capebridge: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError | SetupError) else 1
+    return status

@@ -1,0 +1,29 @@
+"""Put a model in every simulator's palette (Windows)."""
+
+import argparse
+import struct
+
+from capebridge.bridge import registration
+from capebridge.unit.loading import ModelReference
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="file.py:Class, package.module:Class, or a file alone"
+    )
+    parser.add_argument(
+        "--machine", action="store_true", help="for all users; needs administrator rights"
+    )
+    parser.add_argument("--name", help="the name in the palette and ProgID, if not the class's")
+    parser.add_argument(
+        "--replace", action="store_true", help="take the name from another registered model"
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    reference = ModelReference.parse(options.model)
+    entries = registration.register(reference, options.machine, options.name, options.replace)
+    for entry in entries:
+        print(f"Registered {entry.prog_id} {entry.clsid} for {entry.audience}.")
+    print(f"Restart the simulator, which must be {8 * struct.calcsize('P')}-bit like this Python.")
+    return 0

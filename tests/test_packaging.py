@@ -1,0 +1,84 @@
+"""capebridge as pip installs it, away from the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
+
+import pytest
+
+from tools.build import ON_WINDOWS, ROOT
+
+
+def run(*command, **options):
+    return subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, timeout=300, **options
+    )
+
+
+def install(folder, from_git=False, **options):
+    """Installs a copy of the working tree, with the dependencies borrowed from this Python."""
+    source = folder / "source"
+    listed = run("git", "ls-files", "--cached", "--others", "--exclude-standard", "-z", cwd=ROOT)
+    for name in listed.stdout.split("\0"):
+        if (ROOT / name).is_file():
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, source / name)
+    if from_git:
+        identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+        for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+            assert run("git", *identity, *words, cwd=source).returncode == 0
+    venv.create(folder / "venv", symlinks=not ON_WINDOWS)
+    paths = sysconfig.get_paths("venv", {"base": folder / "venv", "platbase": folder / "venv"})
+    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    pip = (Path(paths["scripts"], "python"), "-m", "pip", "install", "--ignore-installed")
+    target = f"git+{source.as_uri()}" if from_git else source
+    done = run(*pip, "--no-index", "--no-deps", "--no-build-isolation", target, **options)
+    assert done.returncode == 0, done.stderr
+    shutil.move(source / "examples", folder)
+    shutil.rmtree(source / "python")
+    return Path(paths["scripts"], "capebridge"), Path(paths["purelib"], "capebridge")
+
+
+def test_the_wheel_holds_the_shim_and_solves_the_example(tmp_path):
+    program, package = install(tmp_path, from_git=True)
+    shipped = {path.relative_to(package) for path in package.rglob("*") if path.suffix != ".pyc"}
+    for folder, inside in (("capebridge", ""), ("models", "models")):
+        sources = ROOT / "python" / folder
+        files = (path for path in sources.rglob("*") if path.suffix not in ("", ".pyc"))
+        assert {inside / path.relative_to(sources) for path in files} <= shipped
+    assert (package / "bridge/bin/CapeOpenShim.dll").read_bytes().startswith(b"MZ")
+    done = run(program, "run", "examples/cooler_and_flash.toml", "--json", cwd=tmp_path)
+    vapor_fraction = json.loads(done.stdout)["streams"]["cold"]["vapor_fraction"]
+    assert vapor_fraction == pytest.approx(0.507203, abs=5e-4)
+
+
+def test_without_a_compiler_register_says_what_is_missing(tmp_path):
+    program, _ = install(tmp_path, env={**os.environ, "PATH": str(tmp_path)})
+    done = run(program, "register", "examples/cooler.py", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "no C# compiler was found" in done.stderr
+    assert "Install the .NET SDK" in done.stderr
+
+
+def test_one_version_of_pythonnet():
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    (pin,) = (each for each in required if each.startswith("pythonnet=="))
+    assert (
+        f'"pythonnet" Version="{pin.split("==")[1]}"'
+        in (ROOT / "dotnet/CapeOpenShim.csproj").read_text()
+    )
+    assert pin in (ROOT / "requirements-dev.txt").read_text().splitlines()
+
+
+def test_a_model_loads_no_heavy_library():
+    heavy = {"scipy", "thermo", "chemicals", "pint", "pandas"}
+    script = (
+        f"import sys, capebridge.models, capebridge.bridge.entry; print({heavy} & set(sys.modules))"
+    )
+    assert run(sys.executable, "-c", script).stdout == "set()\n"
