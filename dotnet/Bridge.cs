@@ -12,11 +12,18 @@ namespace CapeBridge
         static volatile PyObject entry;
 
         /// <summary>Starts Python if need be, and makes the peer of a registered model.</summary>
-        public static PyObject Create(Settings settings)
+        public static PyObject Create(string kind, Settings settings)
         {
             Interpreter.Prepare(settings);
-            if (entry == null) Connect(settings);
-            return (PyObject)Call(null, "", new object[] { settings["Model"], settings["Name"] }, Values.Keep);
+            try
+            {
+                Connect(true);
+            }
+            catch (PythonException error)
+            {
+                throw settings.Fault($"capebridge does not load in {settings["Python"]}: {error.Message}", error.Format());
+            }
+            return (PyObject)Call(null, kind, new object[] { settings["Model"], settings["Name"] }, Values.Keep);
         }
 
         public static object Call(PyObject peer, string operation, object[] arguments, Func<PyObject, object> twinOf)
@@ -32,23 +39,15 @@ namespace CapeBridge
             throw new Failure((string)reply[0], (string)reply[1], (string)reply[2], reply.Skip(3).ToArray());
         }
 
-        static void Connect(Settings settings)
+        public static void Connect(bool isEmbedded)
         {
+            if (entry != null) return;
             using (Py.GIL())
+            using (PyObject module = Py.Import("capebridge.bridge.entry"))
+            using (PyObject gateway = new HostGateway().ToPython())
+            using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, HostGateway.RunAddress, gateway, isEmbedded }))
             {
-                try
-                {
-                    using (PyObject module = Py.Import("capebridge.bridge.entry"))
-                    using (PyObject gateway = new HostGateway().ToPython())
-                    using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, HostGateway.RunAddress, gateway }))
-                    {
-                        entry = module.InvokeMethod("connect", arguments);
-                    }
-                }
-                catch (PythonException error)
-                {
-                    throw settings.Fault($"capebridge does not load in {settings["Python"]}: {error.Message}", error.Format());
-                }
+                entry = module.InvokeMethod("connect", arguments);
             }
         }
     }

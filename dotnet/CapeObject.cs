@@ -4,6 +4,7 @@ using System.Globalization;
 using System.Linq;
 using System.Runtime.InteropServices;
 using CAPEOPEN100;
+using CAPEOPEN110;
 using Python.Runtime;
 
 namespace CapeBridge
@@ -15,7 +16,7 @@ namespace CapeBridge
     public abstract class CapeObject : ICapeIdentification,
         ECapeRoot, ECapeUser, ECapeUnknown, ECapeData, ECapeBadArgument, ECapeInvalidArgument, ECapeOutOfBounds,
         ECapeBoundaries, ECapeImplementation, ECapeNoImpl, ECapeComputation, ECapeFailedInitialisation,
-        ECapeSolvingError, ECapeBadInvOrder, ECapeInvalidOperation, ECapePersistence
+        ECapeSolvingError, ECapeBadInvOrder, ECapeInvalidOperation, ECapePersistence, ECapeThrmPropertyNotAvailable
     {
         readonly ConcurrentDictionary<PyObject, CapeObject> twins =
             new ConcurrentDictionary<PyObject, CapeObject>(PythonReferenceComparer.Instance);
@@ -81,13 +82,13 @@ namespace CapeBridge
         }
 
         /// <summary>Passes one of the host's objects as a handle, which Python owns if it is to keep it.</summary>
-        internal void Lend(string operation, object hostObject, bool keep, params object[] arguments)
+        internal object Lend(string operation, object hostObject, bool keep, params object[] arguments)
         {
             int handle = 0;
             try
             {
                 handle = HostObjects.Adopt(hostObject);
-                Call(operation, new object[] { handle }.Concat(arguments).ToArray());
+                return Call(operation, new object[] { handle }.Concat(arguments).ToArray());
             }
             catch (Exception error)
             {
@@ -110,16 +111,22 @@ namespace CapeBridge
 
         object Detail(int index) => failure?.Details.ElementAtOrDefault(index);
 
-        /// <summary>The same Python object always gets the same COM object.</summary>
+        /// <summary>A port or parameter always gets the same COM object. A material is new each time, and not kept.</summary>
         object TwinOf(PyObject peer)
         {
             if (twins.TryGetValue(peer, out CapeObject twin)) return twin;
+            twin = NewTwin(peer);
+            return twin is Material10 ? twin : twins.GetOrAdd(twin.Peer, twin);
+        }
+
+        internal static CapeObject NewTwin(PyObject peer)
+        {
             using (PyObject name = peer.GetAttr("twin"))
             {
                 Type type = typeof(CapeObject).Assembly.GetType("CapeBridge." + name, true);
-                twin = (CapeObject)Activator.CreateInstance(type, true);
+                var twin = (CapeObject)Activator.CreateInstance(type, true);
                 twin.Peer = Values.Keep(peer);
-                return twins.GetOrAdd(twin.Peer, twin);
+                return twin;
             }
         }
     }

@@ -12,45 +12,33 @@ namespace CapeBridge
     delegate object HostCall(object target, object[] a);
 
     /// <summary>
-    /// The methods that Python calls on the host's objects. Arguments that are always UNDEFINED are left out,
-    /// an [in, out] result becomes the return value, and a returned object becomes a handle.
+    /// The calls on the host's objects that are too frequent, or too odd, for ReflectedCall. Arguments that are
+    /// always UNDEFINED are left out, and an [in, out] result becomes the return value.
     /// </summary>
     static class HostCalls
     {
         public static readonly Dictionary<string, HostCall> ByName = new Dictionary<string, HostCall>
         {
-            ["CreateMaterial"] = (o, a) => HostObjects.Adopt(((ICapeThermoMaterial)o).CreateMaterial()),
             ["GetOverallProp"] = GetOverallProp,
             ["GetSinglePhaseProp"] = GetSinglePhaseProp,
             ["GetPresentPhases"] = GetPresentPhases,
             ["GetCompoundList"] = GetCompoundList,
             ["GetPhaseList"] = GetPhaseList,
-            ["GetCompoundConstant"] = (o, a) => ((ICapeThermoCompounds)o).GetCompoundConstant(a[0], null),
             ["SetOverallProp"] = Void<ICapeThermoMaterial>((o, a) => o.SetOverallProp((string)a[0], (string)a[1], a[2])),
             ["SetSinglePhaseProp"] = Void<ICapeThermoMaterial>(
                 (o, a) => o.SetSinglePhaseProp((string)a[0], (string)a[1], (string)a[2], a[3])),
-            ["SetPresentPhases"] = Void<ICapeThermoMaterial>((o, a) => o.SetPresentPhases(
-                a[0], Array.ConvertAll((string[])a[0], label => (int)eCapePhaseStatus.CAPE_UNKNOWNPHASESTATUS))),
+            ["SetPresentPhases"] = Void<ICapeThermoMaterial>((o, a) => o.SetPresentPhases(a[0], Statuses(a[0], a[1]))),
             ["CalcSinglePhaseProp"] = Void<ICapeThermoPropertyRoutine>((o, a) => o.CalcSinglePhaseProp(a[0], (string)a[1])),
             ["CalcEquilibrium11"] = Void<ICapeThermoEquilibriumRoutine>((o, a) => o.CalcEquilibrium(a[0], a[1], (string)a[2])),
 
-            ["Duplicate"] = (o, a) => HostObjects.Adopt(((ICapeThermoMaterialObject)o).Duplicate()),
             ["ComponentIds"] = (o, a) => ((ICapeThermoMaterialObject)o).ComponentIds,
             ["PhaseIds"] = (o, a) => ((ICapeThermoMaterialObject)o).PhaseIds,
-            ["GetComponentConstant"] = (o, a) => ((ICapeThermoMaterialObject)o).GetComponentConstant(a[0], null),
             ["GetProp"] = (o, a) =>
                 ((ICapeThermoMaterialObject)o).GetProp((string)a[0], (string)a[1], null, (string)a[2], (string)a[3]),
             ["SetProp"] = Void<ICapeThermoMaterialObject>(
                 (o, a) => o.SetProp((string)a[0], (string)a[1], null, (string)a[2], (string)a[3], a[4])),
             ["CalcProp"] = Void<ICapeThermoMaterialObject>((o, a) => o.CalcProp(a[0], a[1], (string)a[2])),
             ["CalcEquilibrium10"] = Void<ICapeThermoMaterialObject>((o, a) => o.CalcEquilibrium((string)a[0], null)),
-
-            ["Count"] = (o, a) => ((ICapeCollection)o).Count(),
-            ["Item"] = (o, a) => HostObjects.Adopt(((ICapeCollection)o).Item(a[0])),
-            ["ComponentName"] = (o, a) => ((ICapeIdentification)o).ComponentName,
-            ["get_value"] = (o, a) => ((ICapeParameter)o).value,
-            ["set_value"] = Void<ICapeParameter>((o, a) => o.value = a[0]),
-            ["LogMessage"] = Void<ICapeDiagnostic>((o, a) => o.LogMessage((string)a[0])),
 
             // Bytes travel as base64.
             ["Read"] = Read,
@@ -62,6 +50,11 @@ namespace CapeBridge
             call((T)o, a);
             return null;
         };
+
+        /// <summary>One eCapePhaseStatus for each label.</summary>
+        internal static int[] Statuses(object labels, object inEquilibrium) => Enumerable.Repeat(
+            (int)((bool)inEquilibrium ? eCapePhaseStatus.CAPE_ATEQUILIBRIUM : eCapePhaseStatus.CAPE_UNKNOWNPHASESTATUS),
+            (labels as Array)?.Length ?? 0).ToArray();
 
         static object GetOverallProp(object o, object[] a)
         {

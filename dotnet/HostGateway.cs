@@ -31,6 +31,29 @@ namespace CapeBridge
 
         internal HostGateway() { }
 
+        /// <summary>For a Python that is itself the host, and has loaded this assembly.</summary>
+        public static void Open() => Bridge.Connect(false);
+
+        /// <summary>A handle to the COM face of one of Python's own objects.</summary>
+        public int Expose(PyObject peer)
+        {
+            using (Py.GIL()) return HostObjects.Adopt(CapeObject.NewTwin(peer));
+        }
+
+        /// <returns>A handle to a new object of an installed class, or 0 after a failure.</returns>
+        public int Create(string progId)
+        {
+            try
+            {
+                return HostObjects.Adopt(Activator.CreateInstance(Type.GetTypeFromProgID(progId, true)));
+            }
+            catch (Exception error)
+            {
+                lastFailure = error.Message;
+                return 0;
+            }
+        }
+
         public string LastFailure => lastFailure;
 
         public string[] Names(int id) => names[id];
@@ -40,8 +63,7 @@ namespace CapeBridge
             using (FloatingPoint.ForHostCode()) HostObjects.Release(handle);
         }
 
-        public bool Supports(int handle, string name) => typeof(HostGateway).Assembly.GetTypes()
-            .First(type => type.IsImport && type.Name == name).IsInstanceOfType(HostObjects.Find(handle));
+        public bool Supports(int handle, string name) => ReflectedCall.Interface(name).IsInstanceOfType(HostObjects.Find(handle));
 
         public int Prepare(string method, PyObject arguments)
         {
@@ -113,7 +135,7 @@ namespace CapeBridge
             public Request(string method, PyObject arguments)
             {
                 this.method = method;
-                call = HostCalls.ByName[method];
+                call = HostCalls.ByName.TryGetValue(method, out HostCall direct) ? direct : ReflectedCall.To(method);
                 using (Py.GIL()) this.arguments = Values.FromSequence(arguments, other => other.ToString());
             }
 
@@ -134,7 +156,7 @@ namespace CapeBridge
                 var shown = arguments.SelectMany(each => each as string[] ?? new[] { each as string })
                     .Where(text => text != null && text.Length < 40);
                 string reason = OwnWords(HostObjects.Find(handle), error) ?? error.Message;
-                return $"The host's {method.TrimEnd('0', '1')}({string.Join(", ", shown)}) failed: {reason}";
+                return $"{method.Split('.').Last().TrimEnd('0', '1')}({string.Join(", ", shown)}) failed: {reason}";
             }
 
             static string OwnWords(object target, Exception error)

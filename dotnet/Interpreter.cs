@@ -31,7 +31,7 @@ if started_here:
             {
                 if (fatal != null) throw fatal;
                 Check(settings);
-                bool startedHere = running == null && Start(settings);
+                bool startedHere = running == null && !PythonEngine.IsInitialized && Start(settings);
                 running = settings["Python"];
                 using (Py.GIL())
                 using (PyModule scope = Py.CreateScope())

@@ -58,6 +58,8 @@ namespace CapeBridge
                     case "float": return value.As<double>();
                     case "str": return value.As<string>();
                     case "tuple": case "list": return Typed(FromSequence(value, other));
+                    case "Variants": return FromSequence(value, other);
+                    case "numpy.ndarray": using (PyObject list = value.InvokeMethod("tolist")) return FromPython(list, other);
                     default: return other(value);
                 }
             }

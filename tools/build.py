@@ -152,9 +152,17 @@ def shim() -> int:
 
 def run() -> int:
     set_up()
-    say("Solving examples/cooler_and_flash.toml")
+    say("Solving examples/cooler_and_flash.toml through the shim")
     return subprocess.call(
-        [PYTHON, "-m", "capebridge", "run", ROOT / "examples/cooler_and_flash.toml"]
+        [
+            PYTHON,
+            "-m",
+            "capebridge",
+            "run",
+            ROOT / "examples/cooler_and_flash.toml",
+            "--via",
+            "shim",
+        ]
     )
 
 

@@ -9,7 +9,9 @@ namespace CAPEOPEN100
         [DispId(1)] object ComponentIds { get; }
         [DispId(2)] object PhaseIds { get; }
         [DispId(3)] object GetUniversalConstant(object props);
-        [DispId(4)] object GetComponentConstant(object props, object compIds);
+        // Delivers the values that it has even when it fails, which needs the HRESULT itself.
+        [DispId(4), PreserveSig] int GetComponentConstant(
+            object props, object compIds, out object propVals);
         [DispId(5)] void CalcProp(object props, object phases, string calcType);
         [DispId(6)] object GetProp(string property, string phase, object compIds, string calcType, string basis);
         [DispId(7)] void SetProp(
@@ -25,5 +27,34 @@ namespace CAPEOPEN100
         [DispId(16)] object ValidityCheck(object props);
         [DispId(17)] object GetPropList();
         [DispId(18)] int GetNumComponents();
+    }
+
+    [ComImport, Guid("678C0996-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ICapeThermoPropertyPackage
+    {
+        [DispId(1)] object GetPhaseList();
+        [DispId(2)] void GetComponentList(
+            [In, Out] ref object compIds, [In, Out] ref object formulae, [In, Out] ref object name,
+            [In, Out] ref object boilTemps, [In, Out] ref object molwt, [In, Out] ref object casno);
+        [DispId(3)] object GetUniversalConstant(
+            [MarshalAs(UnmanagedType.IDispatch)] object materialObject, object props);
+        // Delivers the values that it has even when it fails, which needs the HRESULT itself.
+        [DispId(4), PreserveSig] int GetComponentConstant(
+            [MarshalAs(UnmanagedType.IDispatch)] object materialObject, object props, out object propVals);
+        [DispId(5)] void CalcProp(
+            [MarshalAs(UnmanagedType.IDispatch)] object materialObject, object props, object phases, string calcType);
+        [DispId(6)] void CalcEquilibrium(
+            [MarshalAs(UnmanagedType.IDispatch)] object materialObject, string flashType, object props);
+        [DispId(7)] object PropCheck([MarshalAs(UnmanagedType.IDispatch)] object materialObject, object props);
+        [DispId(8)] object ValidityCheck([MarshalAs(UnmanagedType.IDispatch)] object materialObject, object props);
+        [DispId(9)] object GetPropList();
+    }
+
+    [ComImport, Guid("678C0995-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ICapeThermoSystem
+    {
+        [DispId(1)] object GetPropertyPackages();
+        [DispId(2)] [return: MarshalAs(UnmanagedType.IDispatch)] object ResolvePropertyPackage(
+            string propertyPackage);
     }
 }

@@ -29,16 +29,20 @@ namespace CAPEOPEN110
     [ComImport, Guid("678C0A9D-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
     public interface ICapeThermoCompounds
     {
-        [DispId(1)] object GetCompoundConstant(object props, object compIds);
+        // Delivers the values that it has even when it fails, which needs the HRESULT itself.
+        [DispId(1), PreserveSig] int GetCompoundConstant(
+            object props, object compIds, out object propVals);
         [DispId(2)] void GetCompoundList(
             [In, Out] ref object compIds, [In, Out] ref object formulae, [In, Out] ref object names,
             [In, Out] ref object boilTemps, [In, Out] ref object molwts, [In, Out] ref object casnos);
         [DispId(3)] object GetConstPropList();
         [DispId(4)] int GetNumCompounds();
-        [DispId(5)] void GetPDependentProperty(
+        // Delivers the values that it has even when it fails, which needs the HRESULT itself.
+        [DispId(5), PreserveSig] int GetPDependentProperty(
             object props, double pressure, object compIds, [In, Out] ref object propVals);
         [DispId(6)] object GetPDependentPropList();
-        [DispId(7)] void GetTDependentProperty(
+        // Delivers the values that it has even when it fails, which needs the HRESULT itself.
+        [DispId(7), PreserveSig] int GetTDependentProperty(
             object props, double temperature, object compIds, [In, Out] ref object propVals);
         [DispId(8)] object GetTDependentPropList();
     }
@@ -74,4 +78,28 @@ namespace CAPEOPEN110
         [DispId(1)] void CalcEquilibrium(object specification1, object specification2, string solutionType);
         [DispId(2)] bool CheckEquilibriumSpec(object specification1, object specification2, string solutionType);
     }
+
+    [ComImport, Guid("678C0AA1-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ICapeThermoUniversalConstant
+    {
+        [DispId(1)] object GetUniversalConstant(string constantId);
+        [DispId(2)] object GetUniversalConstantList();
+    }
+
+    [ComImport, Guid("678C0A9C-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ICapeThermoMaterialContext
+    {
+        [DispId(1)] void SetMaterial([MarshalAs(UnmanagedType.IDispatch)] object material);
+        [DispId(2)] void UnsetMaterial();
+    }
+
+    [ComImport, Guid("678C0AA2-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ICapeThermoPropertyPackageManager
+    {
+        [DispId(1)] object GetPropertyPackageList();
+        [DispId(2)] [return: MarshalAs(UnmanagedType.IDispatch)] object GetPropertyPackage(string PackageName);
+    }
+
+    [ComImport, Guid("678C09B6-7D66-11D2-A67D-00105A42887F"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
+    public interface ECapeThrmPropertyNotAvailable { }
 }

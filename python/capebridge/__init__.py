@@ -1,12 +1,15 @@
-"""CAPE-OPEN unit operations written as plain Python classes."""
+"""CAPE-OPEN unit operations and property packages written as plain Python classes."""
 
-from capebridge.properties import Phase, Stream, Vector, mix
+from typing import TYPE_CHECKING
+
+from capebridge.properties import Compound, Phase, PropertyPackage, Stream, Vector, mix
 from capebridge.standard.errors import (
     CapeBridgeError,
     DefinitionError,
     InputError,
     ModelError,
     ThermoError,
+    ThermoWarning,
 )
 from capebridge.unit.base import Unit
 from capebridge.unit.parameters import Array, Boolean, Integer, Option, Real, Text
@@ -22,12 +25,16 @@ from capebridge.unit.ports import (
 )
 from capebridge.unit.state import Report, Saved
 
+if TYPE_CHECKING:
+    from capebridge.bridge.client import InstalledPackage
+
 __version__ = "0.1.0"
 
 __all__ = [
     "Array",
     "Boolean",
     "CapeBridgeError",
+    "Compound",
     "DefinitionError",
     "EnergyInlet",
     "EnergyOutlet",
@@ -36,19 +43,33 @@ __all__ = [
     "Inlet",
     "Inlets",
     "InputError",
+    "InstalledPackage",
     "Integer",
     "ModelError",
     "Option",
     "Outlet",
     "Outlets",
     "Phase",
+    "PropertyPackage",
     "Real",
     "Report",
     "Saved",
     "Stream",
     "Text",
     "ThermoError",
+    "ThermoWarning",
     "Unit",
     "Vector",
     "mix",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # It lives in the bridge, which a model that does not use it should not load.
+        if name == "InstalledPackage":
+            from capebridge.bridge.client import InstalledPackage
+
+            return InstalledPackage
+        raise AttributeError(f"module 'capebridge' has no attribute {name!r}")

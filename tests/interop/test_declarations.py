@@ -58,6 +58,9 @@ def method_facts(name, dispid, preserves_signature, parameters):
         signature.append((NATIVE[kind.rstrip("&"), marshal_as], direction if "&" in kind else "in"))
     if preserves_signature == "True":
         assert returned == "Int32", f"{name} must return the HRESULT"
+        # Beside an HRESULT the result is an out parameter, which is what retval is in a vtable.
+        if dispid and signature and signature[-1][1] == "out":
+            signature[-1] = (signature[-1][0], "retval")
     elif returned != "Void":
         signature.append((NATIVE[returned, marshal], "retval"))
     kind = {"get_": "propget", "set_": "propput"}.get(name[:4], "method")

@@ -28,7 +28,7 @@ def define(*lines, base=Unit):
         ("a = b = Inlet()", "share one declaration"),
         ("T = Real(1); t = Real(2)", "T and t are one name"),
         ("feeds = Inlets(2); feeds_1 = Inlet()", "one name"),
-        ("log = Boolean()", "belongs to Unit"),
+        ("log = Boolean()", "belongs to the base class"),
         ("_guess = Real(1)", "Saved(...)"),
         ("feeds = Inlets(0)", "Inlets(4)"),
         ("p = Real(1, unit='bar')", "Write 'K', 'Pa'"),

@@ -1,7 +1,8 @@
 import pytest
 
-from capebridge import InputError
-from capebridge.unit.loading import ModelReference, load_model, load_models
+from capebridge import InputError, Unit
+from capebridge.unit import loading
+from capebridge.unit.loading import ModelReference, load_models
 
 MODEL = """\
 from capebridge import Text, Unit
@@ -13,6 +14,10 @@ class Model(Unit):
     def calculate(self):
         pass
 """
+
+
+def load_model(reference):
+    return loading.load_model(reference, Unit)
 
 
 def write(path, label="'Kühler'", top="", **options):
@@ -52,7 +57,7 @@ def test_a_file_alone_means_its_own_models(tmp_path):
     top = "from capebridge.models import Mixer\nclass Base(Unit, abstract=True): pass\n"
     top += "class Big(Mixer): pass"
     reference = write(tmp_path / "model.py", top=top)
-    assert list(load_models(reference)) == ["Big", "Model"]
+    assert list(load_models(reference, Unit)) == ["Big", "Model"]
     with pytest.raises(InputError, match="Name one"):
         load_model(reference)
 

@@ -32,7 +32,8 @@ class Typed(NamedTuple):
 
 
 class ComError(Exception):
-    def __init__(self, hresult, description=""):
+    def __init__(self, hresult, description="", results=()):
+        self.results = plain(list(results))
         self.name, self.description = HRESULTS.get(hresult, hex(hresult % 2**32)), description
         super().__init__(f"{self.name}: {description}")
 
@@ -52,6 +53,8 @@ def variant(value):
         types = {bool: VT_BOOL, int: VT_I4, float: VT_R8, str: VT_BSTR, list: VT_ARRAY | VT_R8}
         value = Typed(VT_EMPTY if value is None else types.get(type(value), VT_DISPATCH), value)
     kind, content = value
+    if kind == VT_ARRAY | VT_R8 and content and isinstance(content[0], str):
+        kind, content = VT_ARRAY | VT_BSTR, [item.encode() for item in content]
     if kind == VT_ARRAY | VT_VARIANT:
         content = [variant(item) for item in content]
     content = content.encode() if kind == VT_BSTR else +content if kind == VT_BOOL else content
@@ -178,7 +181,7 @@ class Ref:
         if hresult in HRESULTS and self.supports("ECapeUser"):
             assert self.supports(HRESULTS[hresult]), "the error's own interface is missing"
             assert self.error("code") == hresult
-            raise ComError(hresult, self.error("description"))
+            raise ComError(hresult, self.error("description"), results)
         if hresult < 0:
             raise ComError(hresult)
         return hresult if not results else results[0] if len(results) == 1 else results

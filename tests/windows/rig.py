@@ -55,16 +55,24 @@ def mingw(compiler):
     return found
 
 
-def native_host():
+def compiled(source, output, *options):
     header = cape_open_header()
 
     def make(folder):
         (folder / "cape_open.h").write_text(header)
-        options = ("-std=c++17", "-O1", "-static", "-s", *WARNINGS, f"-I{folder}")
-        files = (HERE / "host/main.cpp", "-o", folder / "host.exe")
-        build.call(mingw("g++"), *options, *files, "-lole32", "-loleaut32", "-luuid")
+        common = ("-std=c++17", "-O1", "-static", "-s", *WARNINGS, f"-I{folder}")
+        files = (HERE / "host" / source, "-o", folder / output)
+        build.call(mingw("g++"), *common, *options, *files, "-lole32", "-loleaut32", "-luuid")
 
-    return made_once("host", [header.encode(), *sources("host")], make) / "host.exe"
+    return made_once(Path(output).stem, [header.encode(), *sources("host")], make) / output
+
+
+def native_host():
+    return compiled("main.cpp", "host.exe")
+
+
+def native_components():
+    return compiled("components.cpp", "components.dll", "-shared")
 
 
 class Windows:
@@ -136,6 +144,9 @@ class Wine(Windows):
             "WINEDEBUG": "-all",
             # With winedbg.exe enabled, a crash opens a debugger and hangs.
             "WINEDLLOVERRIDES": "mshtml,winemenubuilder.exe,winedbg.exe=;ucrtbase=n,b;mscoree=n",
+            "PYTHONNET_RUNTIME": "coreclr",
+            "PYTHONNET_CORECLR_RUNTIME_CONFIG": self.path(self.programs / "runtimeconfig.json"),
+            "PYTHONNET_CORECLR_DOTNET_ROOT": self.path(self.runtimes / "dotnet"),
             "RIG_DOTNET": self.path(self.runtimes / "dotnet"),
             "RIG_PROGRAMS": self.path(self.programs),
         }

@@ -38,9 +38,13 @@ result["more"] = [
     float(feed.vapor.z @ [140, 165, 215]), feed.vapor.prop("fugacityCoefficient").tolist(),
     feed.compounds.index("hexane"), feed.thermo.constant("iupacName"),
     [p.kind for p in feed.phases],
-]"""
+]
+boiling = feed.thermo.pure_property("vaporPressure", 341.9).tolist()[1]
+result["pure"] = [boiling, feed.prop("kvalue").tolist()]
+result["ratios"] = (feed.vapor.z / feed.liquid.z).tolist()"""
     result = probe(host, feed, host.material(version), code)
     mass_flow, viscosity, heat_capacity, summed, *rest = result.pop("more")
+    assert result["pure"] == [pytest.approx(101325), pytest.approx(result["ratios"])]
     for name, value in feed.state.items():
         assert result[name] == pytest.approx(value, rel=1e-12)
     assert mass_flow == pytest.approx(2.0 * (0.3 * 72.15 + 0.3 * 86.18 + 0.4 * 114.23) / 1000)

@@ -3,8 +3,9 @@
 Each has a twin in the shim, which forwards a COM call under the standard's name for it.
 """
 
+import inspect
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from capebridge.bridge.messages import Outbox
 from capebridge.properties.state import as_number
@@ -13,13 +14,10 @@ from capebridge.text import suggest
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
-OPERATIONS: dict[str, str] = {}
-"""The name of the method that serves each operation."""
-
 
 def serves(*operations: str) -> Callable[[Method], Method]:
     def mark(method: Method) -> Method:
-        OPERATIONS.update(dict.fromkeys(operations, method.__name__))
+        vars(method)["operations"] = operations
         return method
 
     return mark
@@ -29,7 +27,19 @@ class CapeObject:
     twin: str
     """The name of the shim's class for this object."""
 
-    def __init__(self, name: str, outbox: Outbox) -> None:
+    operations: ClassVar[dict[str, str]]
+    """The name of the method that serves each operation."""
+
+    def __init_subclass__(cls) -> None:
+        cls.operations = {
+            operation: name
+            for base in reversed(cls.__mro__)
+            for name, value in vars(base).items()
+            if inspect.isfunction(value)
+            for operation in vars(value).get("operations", ())
+        }
+
+    def __init__(self, name: str, outbox: Outbox | None = None) -> None:
         self.name, self.outbox = name, outbox
 
     @serves("ICapeIdentification.ComponentName")
@@ -55,7 +65,7 @@ class Collection(CapeObject):
     twin = "Collection"
 
     def __init__(
-        self, name: str, outbox: Outbox, members: Callable[[], Sequence[CapeObject]]
+        self, name: str, outbox: Outbox | None, members: Callable[[], Sequence[CapeObject]]
     ) -> None:
         super().__init__(name, outbox)
         self._members = members

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from capebridge.bridge import host, messages
-from capebridge.bridge.component import OPERATIONS, CapeObject
+from capebridge.bridge.component import CapeObject
+from capebridge.bridge.property_package import PackageComponent
 from capebridge.bridge.unit_operation import UnitOperation
 from capebridge.standard.errors import CapeBridgeError, NotSupportedError, SetupError
 from capebridge.unit.failures import describe
@@ -17,7 +18,7 @@ Reply = tuple[Any, ...]
 """(None, value), or (the CAPE-OPEN error's name, description, traceback, *details)."""
 
 
-def connect(protocol: int, run_address: int, shim: Any) -> Callable[..., Reply]:
+def connect(protocol: int, run_address: int, shim: Any, is_embedded: bool) -> Callable[..., Reply]:
     """Called when the shim has started Python or found it running."""
     if protocol != PROTOCOL:
         raise SetupError(
@@ -25,19 +26,21 @@ def connect(protocol: int, run_address: int, shim: Any) -> Callable[..., Reply]:
             "Run `capebridge register` again."
         )
     host.attach(shim, run_address)
-    messages.install()
+    if is_embedded:
+        messages.install()
     return call
 
 
 def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
-    """Runs an operation such as "ICapeUnit.Calculate". With no target, creates a unit."""
+    """Runs an operation such as "ICapeUnit.Calculate". With no target, creates a component."""
     try:
         if target is None:
-            return None, UnitOperation(*arguments)
-        if operation not in OPERATIONS:
+            kind = UnitOperation if operation == UnitOperation.twin else PackageComponent
+            return None, kind.registered(*arguments)
+        if operation not in target.operations:
             raise NotSupportedError(f"{operation} is not offered.")
         with messages.sent_to(target.outbox):
-            return None, getattr(target, OPERATIONS[operation])(*arguments)
+            return None, getattr(target, target.operations[operation])(*arguments)
     except BaseException as error:
         return _failure(error, operation)
 

@@ -13,13 +13,13 @@ from typing import Any, Self
 import numpy as np
 
 from capebridge.properties.state import Vector
-from capebridge.standard.errors import ThermoError
+from capebridge.standard.errors import InputError, ThermoError
 
 # What the shim's Run returns, besides a count of numbers: see dotnet/HostGateway.cs.
 _FAILED, _FIRST_NAMES = -1, -2
 _RUN = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_int)
 
-_shim: Any
+_shim: Any = None
 _run: Callable[[int, int, int, int], int]
 
 
@@ -30,6 +30,10 @@ class HostError(ThermoError):
 def attach(shim: Any, run_address: int) -> None:
     global _shim, _run
     _shim, _run = shim, _RUN(run_address)
+
+
+def is_attached() -> bool:
+    return _shim is not None
 
 
 @cache
@@ -61,10 +65,25 @@ _buffer = _Buffer()
 class HostObject:
     """One counted reference to an object of the host's, until release()."""
 
-    __slots__ = ("handle",)
+    __slots__ = ("handle", "owner")
 
-    def __init__(self, handle: int) -> None:
-        self.handle = handle
+    def __init__(self, handle: int, owner: str = "The host") -> None:
+        self.handle, self.owner = handle, owner
+
+    @classmethod
+    def expose(cls, peer: object, owner: str = "The host") -> Self:
+        """The shim's twin of one of our own CapeObjects."""
+        return cls(_shim.Expose(peer), owner)
+
+    @classmethod
+    def create(cls, prog_id: str) -> Self:
+        handle = _shim.Create(prog_id)
+        if not handle:
+            raise InputError(
+                f"{prog_id} cannot be created. `capebridge list` shows what is installed for "
+                f"this Python's bitness. ({_shim.LastFailure})"
+            )
+        return cls(handle, prog_id)
 
     def release(self) -> None:
         _shim.Release(self.handle)
@@ -79,24 +98,24 @@ class HostObject:
         return bool(_shim.Supports(self.handle, interface))
 
     def call(self, method: str, *arguments: object) -> Any:
-        """Any call, with any values. Arrays come back as tuples."""
+        """Any call, such as "ICapeUnit.Validate", with any values. Arrays come back as tuples."""
         reply = _shim.Call(self.handle, method, arguments)
         if not reply:
-            raise HostError(_shim.LastFailure)
+            raise HostError(f"{self.owner}'s {_shim.LastFailure}")
         return reply[0]
 
     def child(self, method: str, *arguments: object) -> "HostObject":
         """A call that returns an object, which the caller must release."""
         handle = self.call(method, *arguments)
         if not handle:
-            raise HostError(f"The host's {method} returned no object.")
-        return HostObject(handle)
+            raise HostError(f"{self.owner}'s {method} returned no object.")
+        return HostObject(handle, self.owner)
 
     def run(self, call: int, count: int = 0) -> int:
         """A prepared call, whose last argument is the buffer's first `count` numbers, if any."""
         result = _run(self.handle, call, _buffer.address, count)
         if result == _FAILED:
-            raise HostError(_shim.LastFailure)
+            raise HostError(f"{self.owner}'s {_shim.LastFailure}")
         return result
 
     def put(self, call: int, values: float | Vector) -> None:

@@ -66,10 +66,26 @@ class HostThermo(Thermo):
         return self.deliver(self._scratch(), 1.0, z, specification)
 
     def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
-        is_stored, self._stored = self._stored is phase, None
-        values = self._scratch().calculate(wanted, phase, is_stored)
-        self._stored = phase
-        return values
+        scratch = self._scratch()
+        if self._stored is not phase:
+            self._stored = None
+            scratch.store(phase)
+            self._stored = phase
+        return scratch.calculate(wanted, phase.label)
+
+    def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
+        if wanted.stem != "surfaceTension":
+            return super().two_phase_property(wanted, first, second)
+        self._stored = None
+        self._scratch().store(first, second)
+        return self._scratch().calculate_two_phase(wanted, (first.label, second.label))
+
+    def pure_property(self, name: str, value: float) -> Vector:
+        self._stored = None
+        values = self._scratch().calculate_pure(name, value)
+        if values.shape != (len(self.compounds),):
+            raise HostError(f"The host gave {values.size} values of {name}, not one a compound.")
+        return frozen(values)
 
     def deliver(
         self, material: Material, flow: float, z: Vector, specification: Specification

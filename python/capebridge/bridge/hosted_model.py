@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from capebridge.members import Model
 from capebridge.standard.errors import CapeBridgeError, DefinitionError
-from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
 from capebridge.unit.loading import ModelReference, load_model
 from capebridge.unit.snapshot import Entry, Mismatch, capture, restore, stand_in
@@ -11,23 +11,25 @@ from capebridge.unit.snapshot import Entry, Mismatch, capture, restore, stand_in
 
 @dataclass(frozen=True)
 class HostedModel:
-    unit: Unit
+    instance: Model
     mismatch: Mismatch
     fault: str
-    """Why the model cannot be loaded. The unit is then a stand-in with the stored members."""
+    """Why the model cannot be loaded. The instance is then a stand-in with the stored members."""
 
     @classmethod
-    def open(cls, reference: ModelReference, entries: list[Entry]) -> "HostedModel":
+    def open(
+        cls, source: ModelReference | Model, kind: type[Model], entries: list[Entry]
+    ) -> "HostedModel":
         fault = ""
         try:
-            unit = load_model(reference)()
+            instance = (type(source) if isinstance(source, Model) else load_model(source, kind))()
         except (Exception, SystemExit) as error:
             fault = str(error) if isinstance(error, CapeBridgeError) else describe(error)
-            unit = stand_in(entries)()
-        return cls(unit, restore(unit, entries), fault)
+            instance = stand_in(entries)()
+        return cls(instance, restore(instance, entries), fault)
 
     def entries(self) -> list[Entry]:
-        return capture(self.unit, self.mismatch)
+        return capture(self.instance, self.mismatch)
 
     def require_usable(self) -> None:
         if problem := self.fault or " ".join(self.mismatch.refusals.values()):

@@ -10,10 +10,11 @@ import numpy as np
 
 from capebridge.bridge.host import HostError, HostObject, prepare
 from capebridge.properties.state import PhaseKind, PhaseState, Specification, Vector
+from capebridge.standard.compounds import variable_of
 from capebridge.standard.errors import ThermoError
-from capebridge.standard.properties import Property, phase_property
+from capebridge.standard.properties import SPECIAL, Property, phase_property
 
-_SPECIFIED = {"T": "temperature", "P": "pressure", "h": "enthalpy", "s": "entropy"}
+SPECIFIED = {"T": "temperature", "P": "pressure", "h": "enthalpy", "s": "entropy"}
 _KINDS: dict[str, PhaseKind] = {
     "vapor": "vapor",
     "vapour": "vapor",
@@ -59,8 +60,18 @@ class Material(ABC):
         """Flashes the overall composition that is stored."""
 
     @abstractmethod
-    def calculate(self, wanted: Property, phase: PhaseState, state_is_stored: bool) -> Vector:
-        """Calculates a property at the phase's T, P and composition."""
+    def store(self, *phases: PhaseState) -> None:
+        """Stores these phases' T, P and composition, for `calculate`."""
+
+    @abstractmethod
+    def calculate(self, wanted: Property, label: str) -> Vector: ...
+
+    @abstractmethod
+    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector: ...
+
+    @abstractmethod
+    def calculate_pure(self, name: str, value: float) -> Vector:
+        """A property of each compound at a temperature or pressure."""
 
     def number(self, name: str, phase: str | None = None) -> float:
         return self.target.number(self.getter(name, phase))
@@ -73,8 +84,8 @@ class Material(ABC):
 
     def put_specification(self, specification: Specification, vapor: Callable[[], str]) -> None:
         for name, value in specification.given.items():
-            if name in _SPECIFIED:
-                self.put(_SPECIFIED[name], value)
+            if name in SPECIFIED:
+                self.put(SPECIFIED[name], value)
             else:
                 self.put("phaseFraction", value, vapor())
 
@@ -98,17 +109,17 @@ class Material11(Material):
         return self.target.names(prepare("GetCompoundList"))
 
     def constant(self, name: str) -> tuple[Any, ...]:
-        return self.target.call("GetCompoundConstant", (name,)) or ()
+        return self.target.call("ICapeThermoCompounds.GetCompoundConstant", (name,), None) or ()
 
     def present_phases(self) -> tuple[str, ...]:
         return self.target.names(prepare("GetPresentPhases"))
 
     def kind_of(self, label: str) -> PhaseKind:
         states = (s for each, s in self._aggregation().items() if each.lower() == label.lower())
-        return _KINDS.get(next(states, "").lower()) or _kind_by_name(label)
+        return _KINDS.get(next(states, "").lower()) or kind_by_name(label)
 
     def scratch(self) -> Self:
-        copy = type(self)(self.target.child("CreateMaterial"))
+        copy = type(self)(self.target.child("ICapeThermoMaterial.CreateMaterial"))
         copy._kinds = self._kinds
         return copy
 
@@ -116,26 +127,40 @@ class Material11(Material):
         # Allowing the phases comes first, since only a present phase accepts a phase fraction.
         self._allow(tuple(self._aggregation()))
         self.put_specification(specification, self._vapor)
-        first, second = (
-            (_SPECIFIED[name], None, "Overall")
-            if name in _SPECIFIED
-            else ("phaseFraction", "Mole", self._vapor())
-            for name in specification.given
-        )
-        solution = "Unspecified" if specification.vapor_fraction is None else "Normal"
-        self.target.run(prepare("CalcEquilibrium11", first, second, solution))
+        self.target.run(prepare("CalcEquilibrium11", *specifications11(specification, self._vapor)))
 
-    def calculate(self, wanted: Property, phase: PhaseState, state_is_stored: bool) -> Vector:
-        if not state_is_stored:
-            self._allow((phase.label,))
+    def store(self, *phases: PhaseState) -> None:
+        self._allow(tuple(phase.label for phase in phases))
+        for phase in phases:
             self.put("temperature", phase.T, phase.label)
             self.put("pressure", phase.P, phase.label)
             self.put("fraction", phase.x, phase.label)
-        self.target.run(prepare("CalcSinglePhaseProp", (wanted.name,), phase.label))
-        return self.numbers(wanted.name, phase.label)
+
+    def calculate(self, wanted: Property, label: str) -> Vector:
+        self.target.run(prepare("CalcSinglePhaseProp", (wanted.name,), label))
+        return self.numbers(wanted.name, label)
+
+    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector:
+        self.target.call("ICapeThermoPropertyRoutine.CalcTwoPhaseProp", (wanted.name,), labels)
+        return self.target.numbers(
+            prepare("ICapeThermoMaterial.GetTwoPhaseProp", wanted.name, labels, None)
+        )
+
+    def calculate_pure(self, name: str, value: float) -> Vector:
+        method = f"ICapeThermoCompounds.Get{variable_of(name)}DependentProperty"
+        return np.array(self.target.call(method, (name,), float(value), None), np.float64)
+
+    def conditions(self, phase: str | None) -> tuple[float, float]:
+        return self.number("temperature", phase), self.number("pressure", phase)
+
+    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
+        self.target.put(prepare("ICapeThermoMaterial.SetTwoPhaseProp", name, phases, None), values)
+
+    def mark_equilibrium(self, labels: tuple[str, ...]) -> None:
+        self.target.run(prepare("SetPresentPhases", labels, True))
 
     def _allow(self, labels: tuple[str, ...]) -> None:
-        self.target.run(prepare("SetPresentPhases", labels))
+        self.target.run(prepare("SetPresentPhases", labels, False))
 
     def _aggregation(self) -> dict[str, str]:
         """The state of aggregation of each phase that the material can hold."""
@@ -169,7 +194,9 @@ class Material10(Material):
         return self.target.names(prepare("ComponentIds"))
 
     def constant(self, name: str) -> tuple[Any, ...]:
-        return self.target.call("GetComponentConstant", (name,)) or ()
+        return (
+            self.target.call("ICapeThermoMaterialObject.GetComponentConstant", (name,), None) or ()
+        )
 
     def present_phases(self) -> tuple[str, ...]:
         # The errata forbid these two here, because some hosts do return them.
@@ -177,26 +204,60 @@ class Material10(Material):
         return tuple(each for each in labels if each.lower() not in ("overall", "vaporliquid"))
 
     def kind_of(self, label: str) -> PhaseKind:
-        return _kind_by_name(label)
+        return kind_by_name(label)
 
     def scratch(self) -> Self:
-        return type(self)(self.target.child("Duplicate"))
+        return type(self)(self.target.child("ICapeThermoMaterialObject.Duplicate"))
 
     def flash(self, specification: Specification) -> None:
         self.put_specification(specification, lambda: "Vapor")
-        letters = (
-            "VF" if name == "vapor_fraction" else name.upper() for name in specification.given
-        )
-        self.target.run(prepare("CalcEquilibrium10", "".join(letters)))
+        self.target.run(prepare("CalcEquilibrium10", flash_type10(specification)))
 
-    def calculate(self, wanted: Property, phase: PhaseState, state_is_stored: bool) -> Vector:
-        if not state_is_stored:
-            self.put("temperature", phase.T)
-            self.put("pressure", phase.P)
+    def store(self, *phases: PhaseState) -> None:
+        self.put("temperature", phases[0].T)
+        self.put("pressure", phases[0].P)
+        for phase in phases:
             self.put("fraction", phase.x, phase.label)
-        name = wanted.thermo10_name or wanted.name
-        self.target.run(prepare("CalcProp", (name,), (phase.label,), "Mixture"))
-        return self.numbers(wanted.name, phase.label)
+
+    def calculate(self, wanted: Property, label: str) -> Vector:
+        self.target.run(prepare("CalcProp", (wanted.name10,), (label,), "Mixture"))
+        return self.numbers(wanted.name, label)
+
+    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector:
+        return self.calculate(wanted, "".join(labels))
+
+    def calculate_pure(self, name: str, value: float) -> Vector:
+        for variable, usual in (("temperature", 298.15), ("pressure", 101325.0)):
+            self.put(variable, value if variable[0] == variable_of(name).lower() else usual)
+        self.target.run(prepare("CalcProp", (name,), ("Overall",), "Pure"))
+        return self.target.numbers(prepare("GetProp", name, "Overall", "Pure", None))
+
+    def conditions(self, phase: str | None) -> tuple[float, float]:
+        return self.number("temperature"), self.number("pressure")
+
+    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
+        self.put(name, values, "".join(phases))
+
+    def put_pure(self, name: str, values: Vector, phase: str | None) -> None:
+        self.target.put(prepare("SetProp", name, phase or "Overall", "Pure", None), values)
+
+    def mark_equilibrium(self, labels: tuple[str, ...]) -> None:
+        """Thermo 1.0 has no such call: a phase is present once it has values."""
+
+
+def specifications11(specification: Specification, vapor: Callable[[], str]) -> tuple[Any, ...]:
+    """The arguments of Thermo 1.1's CalcEquilibrium."""
+    first, second = (
+        (SPECIFIED[name], None, "Overall")
+        if name in SPECIFIED
+        else ("phaseFraction", "Mole", vapor())
+        for name in specification.given
+    )
+    return first, second, "Unspecified" if specification.vapor_fraction is None else "Normal"
+
+
+def flash_type10(specification: Specification) -> str:
+    return "".join(name.upper() if name in SPECIFIED else "VF" for name in specification.given)
 
 
 def material_class(target: HostObject) -> type[Material] | None:
@@ -230,20 +291,11 @@ def _access11(verb: str, name: str, phase: str | None) -> int:
 
 def _access10(method: str, name: str, phase: str | None) -> int:
     wanted = phase_property(name)
-    is_special = name in (
-        "temperature",
-        "pressure",
-        "fraction",
-        "phaseFraction",
-        "flow",
-        "totalFlow",
-    )
-    calculation = None if is_special else "Mixture"
-    name = wanted.thermo10_name or name
-    return prepare(method, name, phase or "Overall", calculation, wanted.mole_basis)
+    calculation = None if name in SPECIAL else "Mixture"
+    return prepare(method, wanted.name10, phase or "Overall", calculation, wanted.mole_basis)
 
 
-def _kind_by_name(label: str) -> PhaseKind:
+def kind_by_name(label: str) -> PhaseKind:
     for start, kind in _KINDS.items():
         if label.lower().startswith(start):
             return kind

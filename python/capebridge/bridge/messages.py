@@ -40,7 +40,7 @@ class Outbox:
             return
         # A host without a working log must not make a calculation fail.
         with suppress(HostError):
-            self._context.call("LogMessage", f"{self.speaker}: {message}")
+            self._context.call("ICapeDiagnostic.LogMessage", f"{self.speaker}: {message}")
 
     def write(self, text: str) -> None:
         *lines, self._line = (self._line + text).split("\n")
@@ -105,8 +105,11 @@ def install() -> None:
 
 
 @contextmanager
-def sent_to(outbox: Outbox) -> Iterator[None]:
+def sent_to(outbox: Outbox | None) -> Iterator[None]:
     """The host may use this Python too, so its own streams are put back afterwards."""
+    if outbox is None or _HANDLER not in log.LOGGER.handlers:
+        yield
+        return
     token = _current.set(outbox)
     _count_call(+1)
     try:

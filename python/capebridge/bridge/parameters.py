@@ -1,4 +1,4 @@
-"""A unit's parameters as the host sees them. Each is its own specification too."""
+"""A model's parameters as the host sees them. Each is its own specification too."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from capebridge.standard.errors import InputError, NotSupportedError
 from capebridge.unit.parameters import Array, Option, Parameter, Real, kind_of
 
 if TYPE_CHECKING:
-    from capebridge.bridge.unit_operation import UnitOperation
+    from capebridge.bridge.model_component import ModelComponent
 
 Verdict = tuple[bool, str]
 
@@ -32,7 +32,7 @@ def _of_each(kinds: str, member: str) -> Callable[[Any], Any]:
 
 
 class Specification(CapeObject):
-    def __init__(self, owner: "UnitOperation", name: str, parameter: Parameter[Any]) -> None:
+    def __init__(self, owner: "ModelComponent", name: str, parameter: Parameter[Any]) -> None:
         super().__init__(name, owner.outbox)
         self._owner, self.parameter = owner, parameter
         self.twin, self._type = _KINDS[kind_of(parameter)]
@@ -106,13 +106,13 @@ class Specification(CapeObject):
 class HostParameter(Specification):
     @serves("ICapeParameter.value")
     def get_value(self) -> object:
-        value = getattr(self._unit(), self.name)
+        value = getattr(self._model(), self.name)
         return value.tolist() if isinstance(value, np.ndarray) else value
 
     @serves("ICapeParameter.set_value")
     def set_value(self, value: object) -> None:
         with self._owner.changing():
-            setattr(self._unit(), self.name, self._from_host(value))
+            setattr(self._model(), self.name, self._from_host(value))
             self._owner.model.mismatch.settle(self.name)
 
     @serves("ICapeParameter.Reset")
@@ -132,7 +132,7 @@ class HostParameter(Specification):
     @serves("ICapeParameter.Validate")
     def validate(self) -> Verdict:
         problem = self._owner.model.mismatch.refusals.get(self.name, "")
-        if not self.parameter.output and self.parameter.lacks(getattr(self._unit(), self.name)):
+        if not self.parameter.output and self.parameter.lacks(getattr(self._model(), self.name)):
             problem = problem or f"{self.name} has no value. Give it one."
         return not problem, problem
 
@@ -142,16 +142,16 @@ class HostParameter(Specification):
 
     @serves("ICapeArrayParameterSpec.Size")
     def size(self) -> list[int]:
-        return [len(getattr(self._unit(), self.name)) or getattr(self.parameter, "size", 0) or 0]
+        return [len(getattr(self._model(), self.name)) or getattr(self.parameter, "size", 0) or 0]
 
     @serves("ICapeArrayParameterSpec.ItemsSpecifications")
     def item_specifications(self) -> list[Specification]:
         return [self.item_specification()] * self.size()[0]
 
-    def _unit(self) -> object:
+    def _model(self) -> object:
         if self not in self._owner.parameters:
             raise InputError(f"The model no longer has the parameter {self.name}.")
-        return self._owner.model.unit
+        return self._owner.model.instance
 
 
 def _verdict(parameter: Parameter[Any], value: object) -> Verdict:

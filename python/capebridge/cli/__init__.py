@@ -3,11 +3,12 @@
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 
 from capebridge import __version__
 from capebridge.cli import listing, register, run, unregister
-from capebridge.standard.errors import CapeBridgeError, InputError, SetupError
+from capebridge.standard.errors import CapeBridgeError, InputError, SetupError, ThermoWarning
 
 _COMMANDS = {"run": run, "register": register, "unregister": unregister, "list": listing}
 
@@ -17,8 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A redirected Windows console has a code page that lacks most characters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = _one_line
     parser = argparse.ArgumentParser(
-        prog="capebridge", description="CAPE-OPEN unit operations written in Python."
+        prog="capebridge", description="CAPE-OPEN models written in Python."
     )
     parser.add_argument("--version", action="version", version=f"capebridge {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -33,3 +35,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"capebridge: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError | SetupError) else 1
     return status
+
+
+def _one_line(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    line: str | None = None,
+) -> str:
+    place = "" if issubclass(category, ThermoWarning) else f" ({filename}, line {lineno})"
+    return f"Warning: {message}{place}\n"

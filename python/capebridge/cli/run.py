@@ -16,11 +16,14 @@ from capebridge.unit import log
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a flowsheet in TOML")
     parser.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
+    parser.add_argument(
+        "--via", choices=["shim"], help="call every model through the C# shim, as a simulator does"
+    )
 
 
 def execute(options: argparse.Namespace) -> int:
     with _messages_to_stderr():
-        solution = solve(read_flowsheet(options.file))
+        solution = solve(read_flowsheet(options.file, via_shim=options.via == "shim"))
     print(json.dumps(output.as_json(solution)) if options.json else output.as_text(solution))
     if not solution.converged:
         print(f"capebridge: {solution.failure}", file=sys.stderr)

@@ -1,30 +1,29 @@
 """Reads a flowsheet file. docs/flowsheets.md describes the format."""
 
 from pathlib import Path
-from typing import Any
 
+from capebridge.bridge.client import installed_unit, package_via_shim, unit_via_shim
+from capebridge.bridge.client.unit import ComUnit
 from capebridge.flowsheet.graph import in_solving_order
 from capebridge.flowsheet.model import Block, Flowsheet, StreamValue
-from capebridge.flowsheet.quantities import to_any_si, to_si
+from capebridge.flowsheet.packages import read_thermo
+from capebridge.flowsheet.quantities import parameter_value, to_any_si, to_si
 from capebridge.flowsheet.tables import Table
-from capebridge.properties import PengRobinson, Stream, Thermo
+from capebridge.properties import PropertyPackage, Stream, Thermo
 from capebridge.standard.errors import InputError
-from capebridge.text import suggest
 from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
 from capebridge.unit.layout import layout_of
 from capebridge.unit.loading import ModelReference, load_model
-from capebridge.unit.parameters import Array, Parameter, Real
 from capebridge.unit.ports import Carries, Socket
 from capebridge.unit.run import unconnected
 from capebridge.unit.signal_links import VALUE, WORK, checked_signal, checked_work
 
-_PACKAGES = {"peng-robinson": PengRobinson}
 _SPECIFICATION_UNITS = {"T": "K", "P": "Pa", "h": "J/mol", "s": "J/(mol K)", "vapor_fraction": ""}
 _SIGNAL_KEYS = {WORK: Carries.ENERGY, VALUE: Carries.INFORMATION, "values": Carries.INFORMATION}
 
 
-def read_flowsheet(path: Path | str) -> Flowsheet:
+def read_flowsheet(path: Path | str, via_shim: bool = False) -> Flowsheet:
     """Loads the models and flashes the feeds. An InputError names the file and the key."""
     path = Path(path)
     try:
@@ -34,31 +33,19 @@ def read_flowsheet(path: Path | str) -> Flowsheet:
         blocks = {name: _block(units.table(name), path.parent) for name in units.values}
         kinds = {name: _carries(streams.table(name)) for name in streams.values}
         blocks = in_solving_order(blocks, kinds)
-        thermo = _thermo(root.table("thermo", required=True))
+        thermo = read_thermo(root.table("thermo", required=True), path.parent)
+        if via_shim:
+            thermo = package_via_shim(thermo) if isinstance(thermo, PropertyPackage) else thermo
+            for block in blocks.values():
+                block.unit = (
+                    block.unit if isinstance(block.unit, ComUnit) else unit_via_shim(block.unit)
+                )
         feeds = {name: _feed(streams.table(name), thermo) for name in streams.values}
         if not (feeds or blocks):
             raise InputError("There is nothing to solve. Add a [streams.NAME] table.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return Flowsheet(thermo, feeds, blocks)
-
-
-def _thermo(table: Table) -> Thermo:
-    table.allow_only(("package", "compounds", "kij"))
-    name = table.get("package", str).strip().lower()
-    with table.at("package"):
-        if name not in _PACKAGES:
-            raise InputError(f"There is no package {name!r}. {suggest(name, _PACKAGES)}")
-    kij: dict[tuple[str, str], float] = {}
-    with table.at("kij"):
-        for row in table.get("kij", list, []):
-            match row:
-                case [str(first), str(second), value] if (first, second) not in kij:
-                    kij[first, second] = to_si(value, "")
-                case _:
-                    raise InputError(f'Give each pair once, as ["a", "b", 0.01], not {row!r}.')
-    with table.at():
-        return _PACKAGES[name](table.get("compounds", list), kij)
 
 
 def _carries(table: Table) -> Carries:
@@ -107,28 +94,22 @@ def _block(table: Table, folder: Path) -> Block:
     for name, parameter in inputs.items():
         with given.at(name):
             if name in given:
-                setattr(unit, name, _parameter_value(parameter, given.values[name]))
+                setattr(unit, name, parameter_value(parameter, given.values[name]))
             if parameter.lacks(getattr(unit, name)):
                 raise InputError("This parameter has no default. Give it a value.")
     return Block(unit, _connections(table.table("ports"), unit))
 
 
 def _new_unit(name: str, folder: Path) -> Unit:
+    if name.startswith("com:"):
+        return installed_unit(name.removeprefix("com:"))
     if name.isidentifier():
         name = f"capebridge.models:{name}"
-    model = load_model(ModelReference.parse(name, folder))
+    model = load_model(ModelReference.parse(name, folder), Unit)
     try:
         return model()
     except (Exception, SystemExit) as error:
         raise InputError(describe(error)) from error
-
-
-def _parameter_value(parameter: Parameter[Any], value: object) -> object:
-    if isinstance(parameter, Real):
-        return to_si(value, parameter.unit, parameter.difference)
-    if isinstance(parameter, Array) and isinstance(value, list):
-        return [to_si(item, parameter.unit, parameter.difference) for item in value]
-    return value
 
 
 def _connections(table: Table, unit: Unit) -> dict[Socket, str]:

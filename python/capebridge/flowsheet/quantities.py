@@ -9,6 +9,7 @@ from typing import Any
 from capebridge.properties.state import as_number
 from capebridge.standard.dimensions import dimension_of
 from capebridge.standard.errors import InputError
+from capebridge.unit.parameters import Array, Parameter, Real
 
 _LONGEST = 100
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -52,6 +53,14 @@ def to_any_si(value: object, units: tuple[str, ...], difference: bool = False) -
     wanted = " or ".join(unit or "a plain number" for unit in units)
     hint = " For degrees write degC or degF." if typed in ("C", "F") else ""
     raise InputError(f"{value!r} has the wrong dimension: it must convert to {wanted}.{hint}")
+
+
+def parameter_value(parameter: Parameter[Any], value: object) -> object:
+    if isinstance(parameter, Real):
+        return to_si(value, parameter.unit, parameter.difference)
+    if isinstance(parameter, Array) and isinstance(value, list):
+        return [to_si(item, parameter.unit, parameter.difference) for item in value]
+    return value
 
 
 def _split(value: object, example_unit: str) -> tuple[float, str]:

@@ -13,7 +13,12 @@ LARGEST_FILE = 4 * 2**20
 
 Kind = TypeVar("Kind")
 
-_KIND_NAMES: dict[type, str] = {dict: "a table", list: "a list", str: "text in quotes"}
+_KIND_NAMES: dict[type, str] = {
+    dict: "a table",
+    list: "a list",
+    str: "text in quotes",
+    bool: "true or false",
+}
 
 
 class PlacedError(InputError):

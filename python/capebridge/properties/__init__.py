@@ -1,9 +1,30 @@
 """Streams and the thermodynamics behind them."""
 
+from capebridge.properties.builtin import NRTL, SRK, UNIFAC, Ideal, PengRobinson, Steam
 from capebridge.properties.compounds import Compounds
-from capebridge.properties.peng_robinson import PengRobinson
-from capebridge.properties.state import Vector
+from capebridge.properties.databank import Compound
+from capebridge.properties.material import MaterialObject
+from capebridge.properties.package import PropertyPackage
+from capebridge.properties.state import PhaseState, Specification, Vector
 from capebridge.properties.stream import Phase, Stream, mix
 from capebridge.properties.thermo import Thermo
 
-__all__ = ["Compounds", "PengRobinson", "Phase", "Stream", "Thermo", "Vector", "mix"]
+__all__ = [
+    "NRTL",
+    "SRK",
+    "UNIFAC",
+    "Compound",
+    "Compounds",
+    "Ideal",
+    "MaterialObject",
+    "PengRobinson",
+    "Phase",
+    "PhaseState",
+    "PropertyPackage",
+    "Specification",
+    "Steam",
+    "Stream",
+    "Thermo",
+    "Vector",
+    "mix",
+]

@@ -3,11 +3,9 @@
 A one-dimensional search over simpler flashes finds a specification of the same state.
 """
 
-import math
-from collections.abc import Callable
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from capebridge.properties.bracket import bracket
 from capebridge.properties.state import (
     GAS_CONSTANT,
     Phases,
@@ -22,9 +20,6 @@ if TYPE_CHECKING:
     from capebridge.properties.thermo import Thermo
 
 _PROPERTIES = {"h": phase_property("enthalpy"), "s": phase_property("entropy")}
-# Start, factor of a step, lowest, highest.
-_RANGES = {"T": (300.0, 1.25, 1.0, 6000.0), "P": (1e5, 3.0, 1e-3, 1e9)}
-_EDGE_HALVINGS = 8
 _ACROSS_JUMP = 1e-9
 
 
@@ -58,7 +53,7 @@ def equivalent_specification(
     def miss(value: float) -> float:
         return _miss(thermo, thermo.solve(z, trial(value)), name, target)
 
-    root = brentq(miss, *_bracket(miss, varied), xtol=1e-13, rtol=1e-14, maxiter=200, disp=False)
+    root = brentq(miss, *bracket(miss, varied), xtol=1e-13, rtol=1e-14, maxiter=200, disp=False)
     phases = thermo.solve(z, trial(root))
     if abs(_miss(thermo, phases, name, target)) <= _allowance(thermo, phases, name):
         return trial(root)
@@ -79,40 +74,3 @@ def _miss(thermo: "Thermo", phases: Phases, name: str, target: float) -> float:
 
 def _allowance(thermo: "Thermo", phases: Phases, name: str) -> float:
     return thermo.tolerance * GAS_CONSTANT * (phases[0].T if name == "h" else 1.0)
-
-
-def _bracket(miss: Callable[[float], float], varied: str) -> tuple[float, float]:
-    """Walks outwards both ways, closing in on any edge beyond which the flash fails."""
-    start, step, lowest, highest = _RANGES[varied]
-    known: dict[float, float | None] = {}
-    failure = ""
-
-    def sample(value: float) -> None:
-        nonlocal failure
-        try:
-            known[value] = miss(value)
-        except ThermoError as error:
-            known[value], failure = None, f" The last failure: {error}"
-
-    def crossing() -> tuple[float, float] | None:
-        points = sorted(known.items())
-        for (left, a), (right, b) in pairwise(points):
-            if a is not None and b is not None and a * b <= 0:
-                return left, right
-        return None
-
-    steps = math.ceil(math.log(max(start / lowest, highest / start), step))
-    for power in sorted(range(-steps, steps + 1), key=abs):
-        value = min(max(start * step**power, lowest), highest)
-        if value not in known:
-            sample(value)
-            if found := crossing():
-                return found
-    for _ in range(_EDGE_HALVINGS):
-        values = sorted(known)
-        for left, right in pairwise(values):
-            if (known[left] is None) != (known[right] is None):
-                sample(math.sqrt(left * right))
-        if found := crossing():
-            return found
-    raise ThermoError(f"No {varied} from {lowest:g} to {highest:g} gives that state.{failure}")

@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from capebridge.standard.compounds import UNIVERSAL_CONSTANTS
 from capebridge.standard.errors import InputError
 
-GAS_CONSTANT = 8.31446261815324
+GAS_CONSTANT = UNIVERSAL_CONSTANTS["molarGasConstant"]
 
 Vector = NDArray[np.float64]
 PhaseKind = Literal["vapor", "liquid", "solid"]

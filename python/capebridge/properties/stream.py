@@ -17,7 +17,7 @@ from capebridge.properties.state import (
     frozen,
     vapor_fraction_of,
 )
-from capebridge.standard.errors import InputError, ModelError
+from capebridge.standard.errors import InputError, ModelError, ThermoError
 from capebridge.standard.properties import phase_property
 
 if TYPE_CHECKING:
@@ -161,7 +161,15 @@ class Stream:
             return value
         if wanted.name == "phaseFraction":
             raise InputError("Read stream.vapor_fraction, or the fraction of one of stream.phases.")
-        return self._thermo.overall_value(wanted, self._content.phases)
+        phases = self._content.phases
+        if not wanted.is_two_phase:
+            return self._thermo.overall_value(wanted, phases)
+        if len(phases) != 2:
+            raise ThermoError(f"{wanted.name} needs two phases, and this stream has {len(phases)}.")
+        values = self._thermo.two_phase_property(
+            wanted, *sorted(phases, key=lambda p: p.kind != "vapor")
+        )
+        return frozen(values) if wanted.rank else float(values[0])
 
     def flash(
         self,

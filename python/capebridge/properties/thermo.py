@@ -1,16 +1,24 @@
 """The one protocol that every source of thermodynamics implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from capebridge.properties import indirect
 from capebridge.properties.compounds import Compounds, Flows, equimolar, split_flows
-from capebridge.properties.state import Flash, Phases, PhaseState, Specification, Vector, frozen
+from capebridge.properties.state import (
+    Flash,
+    PhaseKind,
+    Phases,
+    PhaseState,
+    Specification,
+    Vector,
+    frozen,
+)
 from capebridge.properties.stream import Content, Stream
-from capebridge.standard.errors import ThermoError
+from capebridge.standard.errors import NotAvailableError, ThermoError
 from capebridge.standard.properties import Property, phase_property
 
 _DENSITY = phase_property("density")
@@ -38,6 +46,45 @@ class Thermo(ABC):
 
         Numbers come as an array with NaN for unknown ones, text as a tuple with None.
         """
+
+    @property
+    def phase_kinds(self) -> Mapping[str, PhaseKind]:
+        """The label and kind of each phase that a flash can give."""
+        return {"Vapor": "vapor", "Liquid": "liquid"}
+
+    def offers(self, name: str) -> bool:
+        """Whether a phase property, constant or pure property can be asked for."""
+        return True
+
+    def pure_property(self, name: str, value: float) -> Vector:
+        """Each compound's "vaporPressure" at a T, "boilingPointTemperature" at a P, and so on.
+
+        Unknown values are NaN.
+        """
+        raise NotAvailableError(f"{type(self).__name__} has no {name}.")
+
+    def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
+        """The flat values of a K-value (first over second) or surface tension."""
+        if wanted.stem == "surfaceTension":
+            raise NotAvailableError(f"{type(self).__name__} has no {wanted.name}.")
+        phi = phase_property("fugacityCoefficient")
+        K = self.calculate_property(phi, second) / self.calculate_property(phi, first)
+        if not wanted.derivative:
+            return K if wanted.stem == "kvalue" else np.log(K)
+        slope = phase_property(f"logFugacityCoefficient.{wanted.derivative}")
+        blocks = -self.calculate_property(slope, first), self.calculate_property(slope, second)
+        # A composition derivative is the first phase's block, then the second's.
+        values = np.concatenate(blocks) if wanted.rank == 2 else blocks[0] + blocks[1]
+        return values * np.resize(K, len(values)) if wanted.stem == "kvalue" else values
+
+    def equilibrate_among(
+        self, z: Vector, specification: Specification, labels: Collection[str]
+    ) -> Phases:
+        """A flash that may give only some of the phases."""
+        phases = self.equilibrate(z, specification)
+        if extra := [phase.label for phase in phases if phase.label not in labels]:
+            raise ThermoError(f"At {specification} the phase {extra[0]} forms, but is not allowed.")
+        return phases
 
     @cached_property
     def molar_masses(self) -> Vector:
@@ -70,6 +117,8 @@ class Thermo(ABC):
             return flash(z, specification)
         try:
             return indirect.verified(self, flash(z, specification), specification)
+        except NotAvailableError:
+            raise
         except ThermoError as refusal:
             try:
                 equivalent = indirect.equivalent_specification(self, z, specification)

@@ -6,4 +6,16 @@ CATEGORY_IDS = {
     "ConsumesThermo": "4150C28A-EE06-403F-A871-87AFEC38A249",
     "SupportsThermo10": "0D562DC8-EA8E-4210-AB39-B66513C0CD09",
     "SupportsThermo11": "4667023A-5A8E-4CCA-AB6D-9D78C5112FED",
+    "ThermoSystem10": "678C09A3-7D66-11D2-A67D-00105A42887F",
+    "PropertyPackage10": "678C09A4-7D66-11D2-A67D-00105A42887F",
+    "PropertyPackageManager11": "CF51E383-0110-4ED8-ACB7-B50CFDE6908E",
+    "PropertyPackage11": "CF51E384-0110-4ED8-ACB7-B50CFDE6908E",
 }
+
+UNIT_CATEGORIES = ("UnitOperation", "ConsumesThermo", "SupportsThermo10", "SupportsThermo11")
+PACKAGE_CATEGORIES = (
+    "PropertyPackageManager11",
+    "PropertyPackage11",
+    "ThermoSystem10",
+    "PropertyPackage10",
+)

@@ -61,6 +61,24 @@ class ThermoError(CapeBridgeError, RuntimeError):
     cape_error = "ECapeComputation"
 
 
+class NotAvailableError(ThermoError):
+    """The thermodynamics lacks a property. `partial` holds the values that it does have."""
+
+    cape_error = "ECapeThrmPropertyNotAvailable"
+
+    def __init__(self, message: str, partial: object = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+    @property
+    def details(self) -> tuple[object, ...]:
+        return (self.partial,)
+
+
+class ThermoWarning(UserWarning):
+    """Results may be poor: binary parameters are missing, or a second liquid was left out."""
+
+
 class CallOrderError(CapeBridgeError, RuntimeError):
     """The host called at a time when the call is not allowed."""
 

@@ -1,4 +1,4 @@
-"""The standard's single-phase properties, by their Thermo 1.1 names."""
+"""The standard's phase properties, by their Thermo 1.1 names."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -20,6 +20,23 @@ class Property:
     """Whether the overall value is the mole-weighted sum over the phases."""
     thermo10_name: str = ""
     """The Thermo 1.0 name, where it differs."""
+
+    @property
+    def stem(self) -> str:
+        """The name without a derivative's suffix."""
+        return self.name.partition(".")[0]
+
+    @property
+    def derivative(self) -> str:
+        return self.name.partition(".")[2]
+
+    @property
+    def name10(self) -> str:
+        return self.thermo10_name or self.name
+
+    @property
+    def is_two_phase(self) -> bool:
+        return any(each.name == self.stem for each in TWO_PHASE)
 
     @property
     def mole_basis(self) -> str | None:
@@ -84,11 +101,20 @@ SINGLE_PHASE = (
     Property("volume", "m3/mol", basis_order=-1, additive=True),
 )
 
+TWO_PHASE = (
+    Property("kvalue", "1", rank=1, thermo10_name="kvalues"),
+    Property("logKvalue", "1", rank=1, thermo10_name="logkvalues"),
+    Property("surfaceTension", "N/m"),
+)
+
+SPECIAL = ("temperature", "pressure", "fraction", "phaseFraction", "flow", "totalFlow")
+"""What describes a material. These are set, never calculated."""
+
 DERIVATIVE_RANKS = {"Dtemperature": 0, "Dpressure": 0, "Dmoles": 1, "DmolFraction": 1}
 
 _BY_NAME = {
     name.casefold(): each
-    for each in SINGLE_PHASE
+    for each in SINGLE_PHASE + TWO_PHASE
     for name in (each.name, each.thermo10_name)
     if name
 }

@@ -1,46 +1,32 @@
 """The base class of every unit operation."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from capebridge.members import Model
 from capebridge.properties import Thermo
-from capebridge.standard.errors import DefinitionError, InputError, ModelError
+from capebridge.standard.errors import InputError, ModelError
 from capebridge.text import suggest
 from capebridge.unit import direct
-from capebridge.unit.layout import Layout, build_layout, layout_of
+from capebridge.unit.layout import declare_unit, layout_of
 from capebridge.unit.log import LOG, Log
 
 
-class Unit:
+class Unit(Model):
     """A unit operation: declare ports and parameters as class attributes, and write calculate.
 
     The first paragraph of the docstring describes the unit in a simulator's palette.
     """
 
-    _capebridge_layout: ClassVar[Layout] = Layout({}, {}, {}, {}, {}, {}, abstract=True)
-
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
         super().__init_subclass__(**options)
-        cls._capebridge_layout = build_layout(cls, abstract)
-
-    def __new__(cls, /, *args: object, **parameters: object) -> Self:
-        # Not in __init__, so that a model's own __init__ finds the defaults in place.
-        if layout_of(cls).abstract:
-            raise DefinitionError(f"{cls.__name__} is abstract. Use a subclass with calculate().")
-        unit = super().__new__(cls)
-        vars(unit).update({name: each.initial() for name, each in layout_of(cls).members.items()})
-        return unit
+        declare_unit(cls, abstract)
 
     def __init__(self, **parameters: object) -> None:
         """Takes input parameters by name, in SI units."""
-        layout = layout_of(self)
-        for name, value in parameters.items():
-            if name not in layout.parameters:
-                hint = suggest(name, layout.parameters)
-                if name in layout.ports:
-                    hint = f"It is a port: pass it to solve({name}=...)."
-                raise InputError(f"{type(self).__name__} has no parameter {name!r}. {hint}")
-            setattr(self, name, value)
+        for name in parameters.keys() & layout_of(self).ports.keys():
+            raise InputError(f"{name} is a port, not a parameter. Pass it to solve({name}=...).")
+        super().__init__(**parameters)
 
     @property
     def log(self) -> Log:
@@ -78,9 +64,3 @@ class Unit:
     def __repr__(self) -> str:
         values = (f"{name}={getattr(self, name)!r}" for name in layout_of(self).parameters)
         return f"{type(self).__name__}({', '.join(values)})"
-
-
-def description_of(model: type[Unit]) -> str:
-    """The first paragraph of a model's own docstring, on one line."""
-    paragraph = (model.__doc__ or "").strip().split("\n\n")[0]
-    return " ".join(paragraph.split())

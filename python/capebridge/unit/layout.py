@@ -1,4 +1,4 @@
-"""Collects a unit class's declarations, and reports mistakes in it when it is defined."""
+"""A model's members by kind, and the mistakes that only a unit's class can have."""
 
 import difflib
 import inspect
@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from capebridge.standard.errors import DefinitionError
-from capebridge.unit.members import Member
+from capebridge.members import Member, Model, declare, members_of, name_clashes, refuse_mistakes
 from capebridge.unit.parameters import Parameter
 from capebridge.unit.ports import Port, Socket
 from capebridge.unit.state import Report, Saved
@@ -15,92 +14,38 @@ from capebridge.unit.state import Report, Saved
 Kind = TypeVar("Kind")
 
 _RESERVED = ("calculate", "validate", "solve", "log", "thermo", "self")
+_CACHE = "_capebridge_layout"
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A class's members in the order of declaration, those of its bases first."""
-
     members: dict[str, Member[Any]]
     ports: dict[str, Port[Any]]
     sockets: dict[str, Socket]
     parameters: dict[str, Parameter[Any]]
     saved: dict[str, Saved[Any]]
     reports: dict[str, Report]
-    abstract: bool
 
 
-def layout_of(unit: object) -> Layout:
-    """The layout of a unit or of its class."""
-    layout: Layout = unit._capebridge_layout  # type: ignore[attr-defined]
+def layout_of(model: Model | type[Model]) -> Layout:
+    cls = model if isinstance(model, type) else type(model)
+    if _CACHE not in vars(cls):
+        members = members_of(cls)
+
+        def only(kind: type[Kind]) -> dict[str, Kind]:
+            return {name: each for name, each in members.items() if isinstance(each, kind)}
+
+        sockets = {s.name: s for port in only(Port).values() for s in port.sockets()}
+        kinds = only(Parameter), only(Saved), only(Report)
+        setattr(cls, _CACHE, Layout(members, only(Port), sockets, *kinds))
+    layout: Layout = vars(cls)[_CACHE]
     return layout
 
 
-def build_layout(cls: type, abstract: bool) -> Layout:
-    members: dict[str, Member[Any]] = {}
-    mistakes = list(_method_mistakes(cls, abstract))
-    for base in reversed(cls.__mro__):
-        for name, value in vars(base).items():
-            if mistake := _attribute_mistake(name, value, members.get(name)):
-                mistakes.append(mistake)
-            elif isinstance(value, Member):
-                members[name] = value
-    mistakes += _annotation_mistakes(cls)
-
-    def only(kind: type[Kind]) -> dict[str, Kind]:
-        return {name: member for name, member in members.items() if isinstance(member, kind)}
-
-    ports = only(Port)
-    sockets = [socket for port in ports.values() for socket in port.sockets()]
-    for names in ([socket.name for socket in sockets], list(members)):
-        mistakes += _clashes(names)
-    if mistakes:
-        raise DefinitionError(f"In class {cls.__name__}: " + " ".join(dict.fromkeys(mistakes)))
-    by_name = {socket.name: socket for socket in sockets}
-    return Layout(members, ports, by_name, only(Parameter), only(Saved), only(Report), abstract)
-
-
-def _attribute_mistake(name: str, value: object, inherited: Member[Any] | None) -> str | None:
-    if isinstance(value, type) and issubclass(value, Member):
-        return f"{name} lacks brackets. Write {name} = {value.__name__}(...)."
-    if isinstance(value, tuple | list) and any(isinstance(item, Member) for item in value):
-        return (
-            f"{name} is a {type(value).__name__} of declarations. Remove a stray comma, or "
-            "write Inlets(n) or Outlets(n) for several ports."
-        )
-    if not isinstance(value, Member):
-        if inherited is None:
-            return None
-        kind = type(inherited).__name__
-        return f"{name} hides the {kind} of a base class. Write {name} = {kind}(...) in full."
-    if value.name != name:
-        return f"{name} and {value.name} share one declaration. Give each a line of its own."
-    if name in _RESERVED:
-        return f"The name {name} belongs to Unit itself. Choose another."
-    if name.startswith("_") and not isinstance(value, Saved):
-        return f"Users will see {name}, so drop the underscore. For hidden state write Saved(...)."
-    return None
-
-
-def _annotation_mistakes(cls: type) -> Iterator[str]:
-    try:
-        annotations = inspect.get_annotations(cls)
-    except NameError:  # From Python 3.14, a forward reference fails here and not earlier.
-        return
-    for name, annotation in annotations.items():
-        kind = type(annotation) if isinstance(annotation, Member) else annotation
-        is_declaration = isinstance(kind, type) and issubclass(kind, Member)
-        if is_declaration and not isinstance(vars(cls).get(name), Member):
-            yield f"{name} has a colon for an equals sign. Write {name} = {kind.__name__}(...)."
-
-
-def _clashes(names: list[str]) -> Iterator[str]:
-    seen: dict[str, str] = {}
-    for name in names:
-        if name.casefold() in seen:
-            first = seen[name.casefold()]
-            yield f"{first} and {name} are one name to a simulator. Rename one of them."
-        seen[name.casefold()] = name
+def declare_unit(cls: type[Model], abstract: bool) -> None:
+    mistakes = [*_method_mistakes(cls, abstract), *declare(cls, abstract, _RESERVED)]
+    sockets = [each.name for port in layout_of(cls).ports.values() for each in port.sockets()]
+    refuse_mistakes(cls, [*mistakes, *name_clashes(sockets)])
 
 
 def _method_mistakes(cls: type, abstract: bool) -> Iterator[str]:

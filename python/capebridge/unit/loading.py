@@ -10,12 +10,14 @@ import tokenize
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
+from typing import TypeVar
 
+from capebridge.members import Model, is_abstract
 from capebridge.standard.errors import InputError
 from capebridge.text import decode, suggest
-from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
-from capebridge.unit.layout import layout_of
+
+Kind = TypeVar("Kind", bound=Model)
 
 _lock = threading.RLock()
 _sources: dict[str, bytes] = {}
@@ -47,18 +49,20 @@ class ModelReference:
         return f"{self.source}:{self.class_name}" if self.class_name else str(self.source)
 
 
-def load_models(reference: ModelReference) -> dict[str, type[Unit]]:
+def load_models(reference: ModelReference, kind: type[Kind]) -> dict[str, type[Kind]]:
     """The named class, or every model that the file defines. Raises InputError."""
     module = _load_module(reference.source, reference.folder)
     models = {
         name: value
         for name, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, Unit) and not layout_of(value).abstract
+        if isinstance(value, type) and issubclass(value, kind) and not is_abstract(value)
     }
     name = reference.class_name
     if name:
         if name not in models:
-            raise InputError(f"{reference.source} has no model {name!r}. {suggest(name, models)}")
+            raise InputError(
+                f"{reference.source} has no {kind.__name__} {name!r}. {suggest(name, models)}"
+            )
         return {name: models[name]}
     own = {
         name: model
@@ -68,13 +72,14 @@ def load_models(reference: ModelReference) -> dict[str, type[Unit]]:
         and not name.startswith("_")
     }
     if not own:
-        raise InputError(f"{reference.source} defines no model. Write a subclass of Unit in it.")
+        base = "Unit or PropertyPackage" if kind is Model else kind.__name__
+        raise InputError(f"{reference.source} defines no model. Write a subclass of {base} in it.")
     return own
 
 
-def load_model(reference: ModelReference) -> type[Unit]:
+def load_model(reference: ModelReference, kind: type[Kind]) -> type[Kind]:
     """The named class, or a file's only model. Raises InputError."""
-    first, *others = models = load_models(reference)
+    first, *others = models = load_models(reference, kind)
     if others:
         raise InputError(
             f"{reference.source} defines {', '.join(models)}. Name one, as in {reference}:{first}."

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from capebridge.members import Member, Stage, Value, stage_of
 from capebridge.properties.state import Vector, as_number, frozen
 from capebridge.standard.dimensions import dimension_of
 from capebridge.standard.errors import BoundsError, DefinitionError, InputError, ModelError
 from capebridge.text import suggest
-from capebridge.unit.members import Member, Stage, Value, stage_of
 
 # CAPE-OPEN's integers are 32 bits wide.
 LOWEST_INTEGER, HIGHEST_INTEGER = -(2**31), 2**31 - 1

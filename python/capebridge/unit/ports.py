@@ -3,10 +3,10 @@
 import enum
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Never, Self, overload
 
+from capebridge.members import Member, Value
 from capebridge.properties import Stream
 from capebridge.standard.errors import DefinitionError, ModelError
 from capebridge.unit.material_links import OutletStream
-from capebridge.unit.members import Member, Value
 from capebridge.unit.signal_links import Energy, Information
 
 if TYPE_CHECKING:

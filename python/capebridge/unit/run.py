@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from capebridge.members import STAGE, Model, Stage, stage_of
 from capebridge.properties import Thermo
 from capebridge.standard.errors import InputError, ModelError
 from capebridge.unit.layout import layout_of
 from capebridge.unit.material_links import InletStream, OutletStream
-from capebridge.unit.members import STAGE, Stage, stage_of
 from capebridge.unit.ports import Carries, Port, PortList, Socket
 from capebridge.unit.signal_links import Energy, Information
 
 if TYPE_CHECKING:
     from capebridge.unit.base import Unit
+
+
+_LINKS = "_capebridge_links"
 
 
 class Run:
@@ -48,6 +51,7 @@ class Run:
         for name, socket in self.layout.sockets.items():
             if name in self.links:
                 connected[socket.port.name].append(self.links[name])
+        values[_LINKS] = self.links
         problems = []
         for name, port in self.layout.ports.items():
             values[name] = port.gather(connected[name])
@@ -113,7 +117,13 @@ class Run:
             self.stage = vars(self.unit)[STAGE] = Stage.IDLE
 
 
-def clear_results(unit: "Unit") -> None:
+def links_of(unit: "Unit") -> dict[str, Any]:
+    """What is on each connected socket, for a unit that passes its streams on."""
+    links: dict[str, Any] = vars(unit)[_LINKS]
+    return links
+
+
+def clear_results(unit: Model) -> None:
     layout, values = layout_of(unit), vars(unit)
     for name, parameter in layout.parameters.items():
         if parameter.output:

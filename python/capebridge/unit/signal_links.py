@@ -81,6 +81,11 @@ class SignalLink:
         """Makes an outlet unset again."""
         self._signals = None
 
+    def take(self, signals: Signals) -> None:
+        """Sets several values of an outlet."""
+        for name, value in signals.items():
+            self._put(name, checked_signal(value, self._name))
+
     def _get(self, name: str) -> Any:
         signals = self.signals
         return signals[find_signal(name, list(signals), self._name)]

@@ -1,15 +1,13 @@
-"""A unit's state as a document, and back into a model that may have changed since."""
+"""A model's state as a document, and back into a model that may have changed since."""
 
-import types
 from dataclasses import dataclass, field
 from typing import Any
 
+from capebridge.members import Member, Model, declare, refuse_mistakes
 from capebridge.standard.dimensions import dimension_of
 from capebridge.standard.errors import InputError
 from capebridge.unit import parameters, ports
-from capebridge.unit.base import Unit
 from capebridge.unit.layout import layout_of
-from capebridge.unit.members import Member
 from capebridge.unit.parameters import Parameter
 from capebridge.unit.state import Report, Saved
 from capebridge.unit.values import copy_storable, from_json, to_json
@@ -41,7 +39,7 @@ class Mismatch:
         self.refusals.pop(name, None)
 
 
-def capture(unit: Unit, mismatch: Mismatch) -> list[Entry]:
+def capture(unit: Model, mismatch: Mismatch) -> list[Entry]:
     members = layout_of(unit).members
     entries = [
         mismatch.kept[name] if name in mismatch.refusals else _entry(member, vars(unit)[name])
@@ -51,7 +49,7 @@ def capture(unit: Unit, mismatch: Mismatch) -> list[Entry]:
     return entries + [{**entry, "retired": True} for entry in retired]
 
 
-def restore(unit: Unit, entries: list[Entry]) -> Mismatch:
+def restore(unit: Model, entries: list[Entry]) -> Mismatch:
     """Fills a new unit. Entries of the wrong shape raise KeyError, TypeError or ValueError."""
     members, mismatch = layout_of(unit).members, Mismatch()
     # Where a name was reused for another sort of member, the current entry wins.
@@ -79,18 +77,21 @@ def restore(unit: Unit, entries: list[Entry]) -> Mismatch:
     return mismatch
 
 
-def stand_in(entries: list[Entry]) -> type[Unit]:
+def stand_in(entries: list[Entry]) -> type[Model]:
     """A class with the stored ports and parameters, for a model that cannot be loaded."""
+    cls = type("UnavailableModel", (Model,), declarations(entries))
+    refuse_mistakes(cls, declare(cls, abstract=False, reserved=()))
+    return cls
 
-    def calculate(self: Unit) -> None:
-        raise InputError("The model is not loaded.")
 
-    body: dict[str, object] = {"calculate": calculate}
-    for entry in entries:
-        if not entry.get("retired"):
-            arguments = {key: from_json(value) for key, value in entry["arguments"].items()}
-            body[entry["name"]] = _KINDS[entry["kind"]](**arguments)
-    return types.new_class("UnavailableModel", (Unit,), exec_body=lambda space: space.update(body))
+def declarations(entries: list[Entry]) -> dict[str, Member[Any]]:
+    return {
+        entry["name"]: _KINDS[entry["kind"]](
+            **{key: from_json(value) for key, value in entry["arguments"].items()}
+        )
+        for entry in entries
+        if not entry.get("retired")
+    }
 
 
 def _is_input(entry: Entry) -> bool:
@@ -98,7 +99,7 @@ def _is_input(entry: Entry) -> bool:
 
 
 def _restore_parameter(
-    unit: Unit, parameter: Parameter[Any], entry: Entry, value: object, mismatch: Mismatch
+    unit: Model, parameter: Parameter[Any], entry: Entry, value: object, mismatch: Mismatch
 ) -> None:
     name = parameter.name
     stored_unit = entry["arguments"].get("unit", "")

@@ -2,8 +2,8 @@
 
 from typing import Any, overload
 
+from capebridge.members import Member, Value
 from capebridge.standard.errors import DefinitionError, ModelError, PersistenceError
-from capebridge.unit.members import Member, Value
 from capebridge.unit.values import copy_storable
 
 
@@ -12,6 +12,8 @@ class Saved(Member[Value]):
 
     A failed calculation leaves it as it was.
     """
+
+    is_hidden = True
 
     @overload
     def __init__(self: "Saved[Any]", default: None = None) -> None: ...

@@ -2,17 +2,6 @@
 #pragma once
 #include "wire.h"
 
-template <class Interface> struct Held {
-    Interface *pointer = nullptr;
-
-    Held() = default;
-    Held(IUnknown *object, REFIID iid) { object->QueryInterface(iid, out()); }
-    Held(const Held &) = delete;
-    ~Held() { if (pointer) pointer->Release(); }
-    void **out() { return reinterpret_cast<void **>(&pointer); }
-    Interface *operator->() { return pointer; }
-};
-
 inline std::string outcome(HRESULT result, const Strings &values = {}) {
     return record({{"hresult", json(result)}, {"values", "[" + joined(values) + "]"}});
 }

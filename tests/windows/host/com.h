@@ -61,6 +61,17 @@ inline Strings lowerStringsOf(const VARIANT &value) {
     return result;
 }
 
+template <class Interface> struct Held {
+    Interface *pointer = nullptr;
+
+    Held() = default;
+    Held(IUnknown *object, REFIID iid) { object->QueryInterface(iid, out()); }
+    Held(const Held &) = delete;
+    ~Held() { if (pointer) pointer->Release(); }
+    void **out() { return reinterpret_cast<void **>(&pointer); }
+    Interface *operator->() { return pointer; }
+};
+
 /// What the host has seen of the components.
 struct Audit {
     std::mutex lock;

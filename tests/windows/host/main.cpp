@@ -164,7 +164,7 @@ const std::map<std::string, std::function<std::string(Words &)>> COMMANDS = {
     }},
     {"signal", [](Words &w) { std::string name = w.text(); return remember((new Signal(name, w.variant()))->dispatch()); }},
     {"signals", [](Words &w) {
-        auto signals = new Signals;
+        auto signals = new Members<Signal>;
         for (int left = w.number(); left > 0; left--) signals->members.push_back(&own<Signal>(w));
         return remember(signals->dispatch());
     }},

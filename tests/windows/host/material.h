@@ -9,6 +9,7 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
     Thermo thermo;
     std::set<std::string> traits;  // "1.0" or "1.1", and the quirks that are tested for below.
     bool isFeed = false, flashed = false;
+    LONG markedStatus = CAPE_UNKNOWNPHASESTATUS;
     State state;
     std::map<std::pair<std::string, std::string>, Numbers> store;  // By phase and property, in lower case.
     std::set<std::string> present;
@@ -39,6 +40,8 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
     HRESULT WINAPI GetComponentConstant(VARIANT names, VARIANT ids, VARIANT *out) override { return GetCompoundConstant(names, ids, out); }
     HRESULT WINAPI CalcProp(VARIANT names, VARIANT phases, BSTR type) override {
         return guarded([&] {
+            if (lower(type) == "pure" && lowerStringsOf(names) == Strings{"vaporpressure"})
+                return change(), void(store[{"overall", "vaporpressure"}] = thermo.saturations(stored("overall", "temperature")[0]));
             if (lower(type) != "mixture") throw Violation("CalcProp needs Mixture");
             for (auto &phase : lowerStringsOf(phases)) calculate(names, phase, "overall");
         });
@@ -72,10 +75,16 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
     HRESULT WINAPI SetSinglePhaseProp(BSTR name, BSTR phase, BSTR basis, VARIANT values) override {
         return guarded([&] { set(presentPhase(phase), lower(name), lower(basis), values); });
     }
+    HRESULT WINAPI GetTwoPhaseProp(BSTR name, VARIANT phases, BSTR basis, VARIANT *out) override {
+        return guarded([&] { give(out, get(pair(phases), lower(name), lower(basis))); });
+    }
+    HRESULT WINAPI SetTwoPhaseProp(BSTR name, VARIANT phases, BSTR basis, VARIANT values) override {
+        return guarded([&] { set(pair(phases), lower(name), lower(basis), values); });
+    }
     HRESULT WINAPI GetPresentPhases(VARIANT *labels, VARIANT *status) override {
         return guarded([&] {
             give(labels, presentLabels());
-            putArray<LONG>(status, VT_I4, std::vector<LONG>(present.size(), flashed ? CAPE_ATEQUILIBRIUM : CAPE_UNKNOWNPHASESTATUS));
+            putArray<LONG>(status, VT_I4, std::vector<LONG>(present.size(), flashed ? CAPE_ATEQUILIBRIUM : markedStatus));
         });
     }
     HRESULT WINAPI SetPresentPhases(VARIANT labels, VARIANT status) override {
@@ -84,6 +93,7 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
             Strings wanted = lowerStringsOf(labels);
             if (itemsOf<LONG>(status, VT_I4).size() != wanted.size()) throw Violation("not one status a phase");
             present.clear();
+            markedStatus = itemsOf<LONG>(status, VT_I4).at(0);
             for (auto &label : wanted) present.insert(knownPhase(label));
         });
     }
@@ -105,6 +115,12 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
             putArray<VARIANT>(out, VT_VARIANT, values, has("one-based"));
         });
     }
+    HRESULT WINAPI GetTDependentProperty(VARIANT names, double T, VARIANT, VARIANT *out) override {
+        return guarded([&] {
+            if (lowerStringsOf(names) != Strings{"vaporpressure"}) throw std::runtime_error("this host has only vaporPressure");
+            give(out, thermo.saturations(T));
+        });
+    }
     HRESULT WINAPI GetPhaseList(VARIANT *labels, VARIANT *states, VARIANT *) override {
         return guarded([&] { give(labels, Strings{liquid(), vapor()}), give(states, Strings{"Liquid", "Vapor"}); });
     }
@@ -123,6 +139,8 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
 private:
     void give(VARIANT *out, const Numbers &values) { putArray<double>(out, VT_R8, values, has("one-based")); }
     void give(VARIANT *out, const Strings &values) { putArray<BSTR>(out, VT_BSTR, values, has("one-based")); }
+
+    static std::string pair(const VARIANT &labels) { return lowerStringsOf(labels).at(0) + lowerStringsOf(labels).at(1); }
 
     static void requireUndefined(const VARIANT &value) {
         if (value.vt != VT_EMPTY) throw Violation("expected VT_EMPTY");
@@ -157,8 +175,9 @@ private:
     }
 
     static void requireBasis(const std::string &name, const std::string &basis) {
-        bool none = name == "temperature" || name == "pressure" || name == "viscosity" || name == "fugacitycoefficient";
-        if (basis != (none ? "" : "mole")) throw Violation("wrong basis '" + basis + "' for " + name);
+        const std::set<std::string> molar{"fraction", "phasefraction", "flow", "totalflow", "enthalpy", "enthalpyf", "entropy",
+                                          "entropyf", "heatcapacity", "heatcapacitycp", "density", "volume"};
+        if (basis != (molar.count(name.substr(0, name.find('.'))) ? "mole" : "")) throw Violation("wrong basis '" + basis + "' for " + name);
     }
 
     const Numbers &stored(const std::string &phase, const std::string &name) {
@@ -179,11 +198,12 @@ private:
         change();
         requireBasis(name, basis);
         Numbers values = itemsOf<double>(given, VT_R8);
-        if (values.size() != (name == "fraction" ? thermo.names.size() : 1)) throw Violation("wrong length of " + name);
+        bool isVector = name == "fraction" || name.find("fugacity") != name.npos || name.find("kvalue") != name.npos || name == "vaporpressure";
+        if (values.size() != (isVector ? thermo.names.size() : 1)) throw Violation("wrong length of " + name);
         if (!std::isfinite(sum(values))) throw Violation(name + " is not finite");
         if (name == "fraction" && (std::abs(sum(values) - 1) > 1e-9 || *std::min_element(values.begin(), values.end()) < 0))
             throw Violation("not a composition");
-        if (phase != "overall") present.insert(knownPhase(phase));
+        if (phase != "overall" && phase != "vaporliquid") present.insert(knownPhase(phase));
         store[{phase, name}] = values;
     }
 

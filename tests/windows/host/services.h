@@ -29,9 +29,10 @@ struct Signal final : Object<ICapeParameter, ICapeIdentification> {
     }
 };
 
-struct Signals final : Object<ICapeCollection> {
-    std::vector<Signal *> members;
+template <class Member> struct Members final : Object<ICapeCollection> {
+    std::vector<Member *> members;
 
+    explicit Members(const std::vector<Member *> &members = {}) : members(members) {}
     HRESULT WINAPI Count(LONG *count) override { return guarded([&] { *count = members.size(); }); }
     HRESULT WINAPI Item(VARIANT key, IDispatch **out) override {
         return guarded([&] {

@@ -47,6 +47,12 @@ struct Thermo {
         return P0 * std::exp(compound(i).vaporisation / R * (1 / compound(i).boilingPoint - 1 / T));
     }
 
+    Numbers saturations(double T) const {
+        Numbers values;
+        for (size_t i = 0; i < names.size(); i++) values.push_back(saturation(i, T));
+        return values;
+    }
+
     double enthalpy(bool vapor, double T, double, const Numbers &x) const {
         double h = 0;
         for (size_t i = 0; i < x.size(); i++)

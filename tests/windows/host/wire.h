@@ -47,6 +47,8 @@ struct Words {
         VARTYPE type = number();
         if (type == VT_BSTR) value.vt = type, value.bstrVal = bstr(text());
         else if (type == (VT_ARRAY | VT_R8)) putArray<double>(&value, VT_R8, list(&Words::number));
+        else if (type == (VT_ARRAY | VT_BSTR)) putArray<BSTR>(&value, VT_BSTR, list(&Words::text));
+        else if (type == (VT_ARRAY | VT_I4)) putArray<LONG>(&value, VT_I4, list(&Words::number));
         else if (type == (VT_ARRAY | VT_VARIANT)) putArray<VARIANT>(&value, VT_VARIANT, list(&Words::variant), 1);
         else if (type == VT_DISPATCH || type == VT_UNKNOWN) {
             value.vt = type;

@@ -2,5 +2,6 @@
 
 from capebridge.bridge.registration.actions import register, registered, unregister
 from capebridge.bridge.registration.identity import Registration
+from capebridge.bridge.registration.installed import Installed, installed
 
-__all__ = ["Registration", "register", "registered", "unregister"]
+__all__ = ["Installed", "Registration", "installed", "register", "registered", "unregister"]

@@ -8,9 +8,11 @@ from pathlib import Path
 from capebridge.bridge.registration import files, keys
 from capebridge.bridge.registration.identity import PROG_ID_PREFIX, Registration, check_name
 from capebridge.bridge.registration.registry import Classes, Tree, winreg
+from capebridge.members import Model, description_of
 from capebridge.standard.errors import InputError, SetupError
 from capebridge.text import suggest
-from capebridge.unit.base import description_of
+from capebridge.unit.base import Unit
+from capebridge.unit.failures import describe
 from capebridge.unit.loading import ModelReference, load_models
 
 
@@ -19,8 +21,8 @@ def register(
 ) -> list[Registration]:
     """Registers every model that the reference names, or none of them."""
     files.require_shim()
-    models = load_models(reference)
-    _require_windows()
+    models = load_models(reference, Model)
+    require_windows()
     if name and len(models) > 1:
         raise InputError(f"--name needs one model. Write {reference}:{next(iter(models))}.")
     classes, root = Classes(machine), files.root_folder(machine)
@@ -29,7 +31,7 @@ def register(
     assemblies = []
     for class_name, model in models.items():
         own = ModelReference(reference.source, class_name)
-        entry = Registration(name or class_name, str(own), sys.executable, machine)
+        entry = Registration(name or class_name, str(own), sys.executable, machine, _kind_of(model))
         check_name(entry.name)
         if entry.clsid in entries:
             raise InputError(
@@ -78,7 +80,7 @@ def unregister(model: str | None, machine: bool = False) -> tuple[list[Registrat
 
 
 def registered() -> list[Registration]:
-    _require_windows()
+    require_windows()
     return sorted([*_entries(False), *_entries(True)], key=lambda entry: entry.name.lower())
 
 
@@ -89,7 +91,18 @@ def _entries(machine: bool) -> Iterator[Registration]:
             path = f"CLSID\\{clsid}\\{keys.SETTINGS}"
             if name := classes.value(path, "Name"):
                 model, python = classes.value(path, "Model"), classes.value(path, "Python")
-                yield Registration(name, model, python, machine)
+                yield Registration(name, model, python, machine, classes.value(path, "Kind"))
+
+
+def _kind_of(model: type[Model]) -> str:
+    """A simulator gives no arguments, so a class that needs some is refused here."""
+    try:
+        model()
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{model.__name__}() fails, as it would in a simulator. {describe(error)}"
+        ) from error
+    return "unit" if issubclass(model, Unit) else "package"
 
 
 def _matches(entry: Registration, model: str) -> bool:
@@ -154,7 +167,7 @@ def _explaining_refusals(machine: bool) -> Iterator[None]:
         ) from error
 
 
-def _require_windows() -> None:
+def require_windows() -> None:
     if winreg is None:
         raise SetupError(
             "Simulators find models through the Windows registry, so this command needs "

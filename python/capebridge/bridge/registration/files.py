@@ -20,7 +20,10 @@ BINARIES = Path(__file__).parent.parent / "bin"
 
 # The blanks of dotnet/PaletteEntry/. Each is replaced by text of the same length.
 _TEMPLATE = "CapeBridge.Entry.00000000000000000000000000000000"
-_BLANK_GUID = "CA9EB41D-0000-0000-0000-000000000000"
+_CLASSES = {
+    "unit": ("CapeBridge.UnitEntry", "CA9EB41D-0000-0000-0000-000000000000"),
+    "package": ("CapeBridge.PackageEntry", "CA9EB41D-0000-0000-0000-000000000001"),
+}
 _BLANK_KEY = "?" * 128
 _SHARED = ("CapeOpenShim.dll", "Python.Runtime.dll")
 
@@ -29,9 +32,8 @@ _SHARED = ("CapeOpenShim.dll", "Python.Runtime.dll")
 class EntryFiles:
     folder: Path
     stem: str
+    class_name: str
     contents: dict[str, bytes]
-
-    class_name = "CapeBridge.UnitEntry"
 
     @property
     def assembly(self) -> Path:
@@ -74,11 +76,12 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
     """The folder is named after its content, so a new shim never overwrites one in use."""
     contents = {name: (BINARIES / name).read_bytes() for name in _SHARED}
     image = (BINARIES / f"{_TEMPLATE}.dll").read_bytes()
+    class_name, blank_guid = _CLASSES[entry.kind]
     clsid = uuid.UUID(entry.clsid)
     stem = _TEMPLATE.rstrip("0") + clsid.hex
     for blank, text, encoding in (
         (_TEMPLATE, stem, "utf-8"),
-        (_BLANK_GUID, str(clsid).upper(), "utf-8"),
+        (blank_guid, str(clsid).upper(), "utf-8"),
         (_BLANK_KEY, settings_key.ljust(len(_BLANK_KEY)), "utf-16-le"),
     ):
         if blank.encode(encoding) not in image or len(text) != len(blank):
@@ -86,7 +89,7 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
         image = image.replace(blank.encode(encoding), text.encode(encoding))
     contents[f"{stem}.dll"] = image
     digest = hashlib.sha256(b"".join(contents.values())).hexdigest()[:16]
-    return EntryFiles(root / digest, stem, contents)
+    return EntryFiles(root / digest, stem, class_name, contents)
 
 
 def sweep(root: Path, in_use: set[Path]) -> list[Path]:

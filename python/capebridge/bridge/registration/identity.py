@@ -22,6 +22,8 @@ class Registration:
     """A ModelReference, as text."""
     python: str
     machine: bool
+    kind: str = "unit"
+    """Or "package"."""
 
     @property
     def prog_id(self) -> str:

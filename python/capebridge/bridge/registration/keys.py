@@ -11,7 +11,7 @@ import capebridge
 from capebridge.bridge.registration.files import EntryFiles
 from capebridge.bridge.registration.identity import Registration
 from capebridge.bridge.registration.registry import Tree
-from capebridge.standard.categories import CATEGORY_IDS
+from capebridge.standard.categories import CATEGORY_IDS, PACKAGE_CATEGORIES, UNIT_CATEGORIES
 
 SETTINGS = "CapeBridge"
 """The subkey of the CLSID that the shim reads. It also marks the entry as ours."""
@@ -28,7 +28,8 @@ def settings_path(entry: Registration) -> str:
 
 
 def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict[str, Tree]:
-    categories = (*CATEGORY_IDS.values(), _DOTNET_CATEGORY)
+    names = UNIT_CATEGORIES if entry.kind == "unit" else PACKAGE_CATEGORIES
+    categories = (*(CATEGORY_IDS[name] for name in ("Component", *names)), _DOTNET_CATEGORY)
     return {
         class_path(entry): {
             "": entry.name,
@@ -45,13 +46,18 @@ def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict
             "CapeDescription": {
                 "Name": entry.name,
                 "Description": description or f"The Python model {entry.name}.",
-                "CapeVersion": "1.0",
+                "CapeVersion": "1.0" if entry.kind == "unit" else "1.1",
                 "ComponentVersion": capebridge.__version__,
                 "VendorURL": "",
                 "HelpURL": "",
                 "About": f"{entry.model}, run by capebridge.",
             },
-            SETTINGS: {"Name": entry.name, "Model": entry.model, **_environment()},
+            SETTINGS: {
+                "Name": entry.name,
+                "Kind": entry.kind,
+                "Model": entry.model,
+                **_environment(),
+            },
         },
         entry.prog_id: {"": entry.name, "CLSID": {"": entry.clsid}},
     }

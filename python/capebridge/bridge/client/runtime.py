@@ -1,0 +1,56 @@
+"""Loads the shim into this Python: on .NET Framework under Windows, and on Mono elsewhere."""
+
+import atexit
+import ctypes
+import sys
+import threading
+import warnings
+from typing import Any
+
+from capebridge.bridge import host
+from capebridge.bridge.host import HostObject
+from capebridge.bridge.registration import files
+from capebridge.bridge.registration.actions import require_windows
+from capebridge.standard.errors import SetupError
+
+_loading = threading.Lock()
+
+
+def load_shim() -> None:
+    """pythonnet's own PYTHONNET_RUNTIME variable can choose another runtime."""
+    with _loading:
+        if host.is_attached():
+            return
+        files.require_shim()
+        if sys.platform == "win32":
+            # Most components need a single-threaded apartment, and .NET would choose the other.
+            windows: Any = ctypes
+            windows.windll.ole32.CoInitialize(None)
+        try:
+            import pythonnet
+
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Hosting Mono versions before")
+                pythonnet.load()
+        except Exception as error:
+            cure = "" if sys.platform == "win32" else " Install Mono (Debian: mono-devel)."
+            raise SetupError(f"No .NET runtime could be started.{cure} ({error})") from error
+        # Its shutdown is slow, can hang, and is of no use to a process that is ending.
+        atexit.unregister(pythonnet.unload)
+        import clr
+
+        clr.AddReference(str(files.BINARIES / "CapeOpenShim.dll"))
+        from CapeBridge import HostGateway
+
+        HostGateway.Open()
+
+
+def expose(peer: object, owner: str = "The host") -> HostObject:
+    load_shim()
+    return HostObject.expose(peer, owner)
+
+
+def create(prog_id: str) -> HostObject:
+    require_windows()
+    load_shim()
+    return HostObject.create(prog_id)

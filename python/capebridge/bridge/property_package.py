@@ -1,0 +1,146 @@
+"""A property package as the host sees it, in Thermo 1.1 and 1.0."""
+
+from typing import Any
+
+from capebridge.bridge.component import serves
+from capebridge.bridge.host import HostObject
+from capebridge.bridge.materials import Material, Material10, Material11
+from capebridge.bridge.model_component import ModelComponent
+from capebridge.bridge.thermo_component import ThermoComponent
+from capebridge.members import Model
+from capebridge.properties import PropertyPackage
+from capebridge.properties.material.calculator import Calculator, Names, Variants
+from capebridge.properties.material.view import View
+from capebridge.standard.errors import CallOrderError, InputError
+from capebridge.unit.layout import layout_of
+from capebridge.unit.loading import ModelReference
+
+
+class PackageComponent(ModelComponent, ThermoComponent):
+    twin = "PropertyPackage"
+    kind = PropertyPackage
+
+    def __init__(self, name: str, source: ModelReference | Model) -> None:
+        self._material: Material11 | None = None
+        self._ids: tuple[str, ...] = ()
+        self._calculators: dict[tuple[str, ...], Calculator] = {}
+        super().__init__(name, source)
+
+    @property
+    def calculator(self) -> Calculator:
+        self.require_alive()
+        return Calculator(self.usable_model())
+
+    def invalidate(self) -> None:
+        self._calculators = {}
+
+    def is_dirty(self) -> bool:
+        # A package may change its Saved values in any call.
+        return self.dirty or bool(layout_of(self.model.instance).saved)
+
+    @serves("ICapeThermoPropertyPackageManager.GetPropertyPackageList")
+    def package_names(self) -> list[str]:
+        return [self.model_name]
+
+    @serves("ICapeThermoPropertyPackageManager.GetPropertyPackage")
+    def check_package_name(self, name: str | None) -> None:
+        if (name or "").casefold() != self.model_name.casefold():
+            raise InputError(f"There is no package {name!r} here, only {self.model_name!r}.")
+
+    @serves("ICapeThermoMaterialContext.SetMaterial")
+    def set_material(self, handle: int) -> None:
+        material = Material11(_supporting(handle, "ICapeThermoMaterial"))
+        self._for(ids := material.compound_ids())
+        self.release_streams()
+        self._material, self._ids = material, ids
+
+    @serves("ICapeThermoMaterialContext.UnsetMaterial")
+    def release_streams(self) -> None:
+        material, self._material = self._material, None
+        if material:
+            material.target.release()
+
+    @serves("ICapeThermoPropertyRoutine.CalcAndGetLnPhi")
+    def ln_phi(self, label: str, T: float, P: float, moles: Any, flags: int) -> Variants:
+        """Goes by the compounds at SetMaterial, as this call must not touch the material."""
+        self._context()
+        return self._for(self._ids).ln_phi(label, T, P, moles, flags)
+
+    @serves("ICapeThermoPropertyRoutine.CalcSinglePhaseProp")
+    def single_phase(self, names: Names, label: str | None) -> None:
+        material = self._context()
+        self._on(material).single_phase(material, names, label)
+
+    @serves("ICapeThermoPropertyRoutine.CalcTwoPhaseProp")
+    def two_phase(self, names: Names, labels: Names) -> None:
+        material = self._context()
+        self._on(material).two_phase(material, names, labels)
+
+    @serves("ICapeThermoEquilibriumRoutine.CalcEquilibrium")
+    def flash(self, first: Names, second: Names, solution: str | None) -> None:
+        material = self._context()
+        calculator = self._on(material)
+        calculator.flash(
+            material, calculator.flash_names(first, second, solution), material.present_phases()
+        )
+
+    @serves("ICapeThermoPropertyPackage.GetPhaseList")
+    def phases10(self) -> list[str]:
+        vapor, *liquids = self.calculator.thermo.phase_kinds
+        return [vapor, *liquids, "Overall", *(vapor + liquid for liquid in liquids)]
+
+    @serves("ICapeThermoPropertyPackage.GetUniversalConstant")
+    def universals_for(self, handle: int, names: Names) -> Variants:
+        return self.universals10(names)
+
+    @serves("ICapeThermoPropertyPackage.PropCheck")
+    def can_calculate_for(self, handle: int, names: Names) -> list[bool]:
+        return self.can_calculate10(names)
+
+    @serves("ICapeThermoPropertyPackage.GetComponentConstant")
+    def constants10(self, handle: int, names: Names) -> Variants:
+        return self._on(_material10(handle)).constants(names, None)
+
+    @serves("ICapeThermoPropertyPackage.CalcProp")
+    def properties10(
+        self, handle: int, names: Names, phases: Names, calculation: str | None
+    ) -> None:
+        material = _material10(handle)
+        self._on(material).properties10(material, names, phases, calculation)
+
+    @serves("ICapeThermoPropertyPackage.CalcEquilibrium")
+    def flash10(self, handle: int, flash_type: str | None, names: Names) -> None:
+        material = _material10(handle)
+        self._on(material).flash10(material, flash_type, names)
+
+    def _context(self) -> Material11:
+        if self._material is None:
+            raise CallOrderError(f"{self.name} has no material.", "SetMaterial")
+        return self._material
+
+    def _on(self, material: Material) -> Calculator:
+        ids = material.compound_ids()
+        if material is self._material:
+            self._ids = ids
+        return self._for(ids)
+
+    def _for(self, ids: tuple[str, ...]) -> Calculator:
+        """For a material's own subset and order of our compounds."""
+        self.require_alive()
+        if ids not in self._calculators:
+            package = self.usable_model()
+            self._calculators[ids] = Calculator(
+                package if ids == package.compounds else View(package, ids)
+            )
+        return self._calculators[ids]
+
+
+def _supporting(handle: int, interface: str) -> HostObject:
+    target = HostObject(handle)
+    if not (handle and target.supports(interface)):
+        raise InputError(f"This call needs a material that offers {interface}.")
+    return target
+
+
+def _material10(handle: int) -> Material10:
+    return Material10(_supporting(handle, "ICapeThermoMaterialObject"))

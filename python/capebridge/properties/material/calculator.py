@@ -1,0 +1,394 @@
+"""Answers the standard's requests: reads a material, calculates, and writes the results back.
+
+It serves both our own material object and a host's material given to a Python package.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from capebridge.properties.derived import LN_PHI
+from capebridge.properties.material.store import find_label
+from capebridge.properties.state import Phases, PhaseState, Specification, Vector, add_up_to, frozen
+from capebridge.properties.thermo import Thermo
+from capebridge.standard import compounds as standard
+from capebridge.standard.errors import InputError, NotAvailableError, NotSupportedError
+from capebridge.standard.properties import (
+    DERIVATIVE_RANKS,
+    SINGLE_PHASE,
+    SPECIAL,
+    TWO_PHASE,
+    Property,
+    phase_property,
+)
+
+Names = Sequence[str] | None
+
+_SPECIFIED = {
+    "temperature": "T",
+    "pressure": "P",
+    "enthalpy": "h",
+    "enthalpyF": "h",
+    "enthalpyNF": "h",
+    "entropy": "s",
+    "entropyF": "s",
+    "entropyNF": "s",
+    "phaseFraction": "vapor_fraction",
+}
+_LETTERS = {
+    "VF": "phaseFraction",
+    "HF": "enthalpyF",
+    "SF": "entropyF",
+    "T": "temperature",
+    "P": "pressure",
+    "H": "enthalpy",
+    "S": "entropy",
+}
+_FLASH_TYPES = {a + b: (_LETTERS[a], _LETTERS[b]) for a in _LETTERS for b in _LETTERS}
+_LN_PHI_FLAGS = {1: "", 2: ".Dtemperature", 4: ".Dpressure", 8: ".Dmoles"}
+
+
+class Variants(tuple[Any, ...]):
+    """Values that travel as an array of VARIANTs, as constants do."""
+
+    __slots__ = ()
+
+
+class Access(Protocol):
+    """A material's values on a mole basis. A phase of None is the overall mixture."""
+
+    def number(self, name: str, phase: str | None = None) -> float: ...
+    def numbers(self, name: str, phase: str | None = None) -> Vector: ...
+    def put(self, name: str, values: float | Vector, phase: str | None = None) -> None: ...
+    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None: ...
+    def conditions(self, phase: str | None) -> tuple[float, float]: ...
+    def present_phases(self) -> tuple[str, ...]: ...
+    def mark_equilibrium(self, labels: tuple[str, ...]) -> None: ...
+
+
+class Access10(Access, Protocol):
+    def put_pure(self, name: str, values: Vector, phase: str | None) -> None: ...
+
+
+class Calculator:
+    def __init__(self, thermo: Thermo) -> None:
+        self.thermo = thermo
+
+    def label(self, name: str | None) -> str:
+        return find_label(name, self.thermo)
+
+    def pair(self, names: Names) -> tuple[str, str]:
+        labels = [self.label(name) for name in listed(names)]
+        if len(labels) != 2 or labels[0] == labels[1]:
+            raise InputError(f"A two-phase property needs two different phases, not {names!r}.")
+        return labels[0], labels[1]
+
+    def place10(self, name: str | None) -> str | tuple[str, str] | None:
+        """Thermo 1.0 also names "Overall", and pairs such as "VaporLiquid"."""
+        labels = self.thermo.phase_kinds
+        places = {"overall": None} | {
+            (a + b).casefold(): (a, b) for a in labels for b in labels if a != b
+        }
+        folded = (name or "").casefold()
+        return places[folded] if folded in places else self.label(name)
+
+    def phase_list(self) -> tuple[list[str], list[str], list[None]]:
+        kinds = self.thermo.phase_kinds
+        return list(kinds), [kind.capitalize() for kind in kinds.values()], [None] * len(kinds)
+
+    def phase_info(self, name: str | None, attribute: str | None) -> str | None:
+        kind = self.thermo.phase_kinds[self.label(name)]
+        return kind.capitalize() if (attribute or "").casefold() == "stateofaggregation" else None
+
+    def compound_list(self) -> tuple[list[Any], ...]:
+        """Ids, formulae, names, boiling points, molecular weights and CAS numbers."""
+        ids = list(self.thermo.compounds)
+        names = ("chemicalFormula", "normalBoilingPoint", "molecularWeight", "casRegistryNumber")
+        formulae, boiling, weights, numbers = map(self._constant_or_undefined, names)
+        return ids, formulae, ids, boiling, weights, numbers
+
+    def offered(self, names: Sequence[str], derivatives: Sequence[str] = ()) -> list[str]:
+        stems = [name for name in names if name not in SPECIAL and self.thermo.offers(name)]
+        derived = (f"{stem}.{suffix}" for stem in stems for suffix in derivatives)
+        return stems + [name for name in derived if self.thermo.offers(name)]
+
+    def offered_for_phases(self, two_phase: bool) -> list[str]:
+        names = [each.name for each in (TWO_PHASE if two_phase else SINGLE_PHASE)]
+        return self.offered(names, list(DERIVATIVE_RANKS))
+
+    def offered10(self) -> list[str]:
+        properties = map(
+            phase_property, self.offered_for_phases(False) + self.offered_for_phases(True)
+        )
+        pure = self.offered(standard.OF_TEMPERATURE + standard.OF_PRESSURE)
+        return [each.name10 for each in properties] + pure
+
+    def can_calculate(self, name: str | None, phases: Names) -> bool:
+        try:
+            wanted, labels = (
+                phase_property(name or ""),
+                {self.label(each) for each in listed(phases)},
+            )
+        except InputError:
+            return False
+        fits = len(labels) == (2 if wanted.is_two_phase else 1) and wanted.stem not in SPECIAL
+        return fits and self.thermo.offers(wanted.name)
+
+    def can_calculate10(self, names: Names) -> list[bool]:
+        offered = {name.casefold() for name in self.offered10()}
+        return [name.casefold() in offered for name in listed(names)]
+
+    def constants(self, names: Names, ids: Names) -> Variants:
+        known = [standard.standard_name(name, standard.CONSTANTS) for name in listed(names)]
+        return Variants(
+            self._by_compound(
+                {n: self._constant_or_undefined(n) for n in known}, known, ids, Variants
+            )
+        )
+
+    def pure_properties(
+        self, names: Names, value: float, ids: Names, known: tuple[str, ...]
+    ) -> list[Any]:
+        if not 0 < value < math.inf:
+            raise InputError(f"The temperature or pressure must be above 0, not {value!r}.")
+        for name in listed(names):
+            standard.standard_name(name.partition(".")[0], known)
+        rows = {name: self.thermo.pure_property(name, value).tolist() for name in listed(names)}
+        return self._by_compound(rows, listed(names), ids, list)
+
+    def ln_phi(self, label: str, T: float, P: float, moles: Any, flags: int) -> Variants:
+        """Mole-number derivatives are for one mole in total."""
+        phase = self._state(
+            self.label(label), T, P, np.array(moles or (), np.float64), needs_unit_sum=False
+        )
+        return Variants(
+            self._values(phase_property(LN_PHI + suffix), phase) if flags & flag else None
+            for flag, suffix in _LN_PHI_FLAGS.items()
+        )
+
+    def single_phase(self, material: Access, names: Names, label: str | None) -> None:
+        """Nothing is written unless every property can be calculated."""
+        wanted = [_calculable(name, two_phase=False) for name in listed(names)]
+        phase = self._read(material, self.label(label))
+        for each, values in [(each, self._values(each, phase)) for each in wanted]:
+            material.put(each.name, values, phase.label)
+
+    def two_phase(self, material: Access, names: Names, labels: Names) -> None:
+        wanted, pair = (
+            [_calculable(name, two_phase=True) for name in listed(names)],
+            self.pair(labels),
+        )
+        phases = [self._read(material, label) for label in pair]
+        for each, values in [
+            (each, self.thermo.two_phase_property(each, *phases)) for each in wanted
+        ]:
+            material.put_two_phase(each.name, values, pair)
+
+    def properties10(
+        self, material: Access10, names: Names, phases: Names, calculation: str | None
+    ) -> None:
+        is_pure = standard.standard_name(calculation or "Mixture", ("Mixture", "Pure")) == "Pure"
+        for place in map(self.place10, listed(phases)):
+            if is_pure and not isinstance(place, tuple):
+                T, P = material.conditions(None)
+                for name in listed(names):
+                    stem = pure_name(name)
+                    if stem is None:
+                        raise NotSupportedError(f"{name} is calculated only for a Mixture.")
+                    value = P if standard.variable_of(stem) == "P" else T
+                    material.put_pure(stem, self.thermo.pure_property(stem, value), place)
+            elif isinstance(place, tuple):
+                self.two_phase(material, names, place)
+            elif place is None:
+                self._overall10(material, names)
+            else:
+                self._single_phase10(material, names, place)
+
+    def flash_names(self, first: Names, second: Names, solution: str | None) -> tuple[str, str]:
+        """The two properties that Thermo 1.1's specifications name."""
+        if (solution or "").casefold() not in ("", "unspecified", "normal"):
+            raise NotSupportedError(f"The solution type {solution!r} is not supported. Use Normal.")
+        names = []
+        for specification in (first, second):
+            name, basis, phase, compound, *_ = [*(specification or ()), None, None, None, None]
+            name = phase_property(name or "").name
+            if name == "phaseFraction":
+                fits = (basis or "").casefold() == "mole" and self.label(phase) == self._vapor()
+            else:
+                fits = name in _SPECIFIED and (phase or "").casefold() == "overall"
+            if not fits or compound:
+                raise NotSupportedError(
+                    f"A flash on {specification!r} is not supported. Specify overall temperature, "
+                    "pressure, enthalpy or entropy, or the vapour's molar phaseFraction."
+                )
+            names.append(name)
+        return self._checked_pair(*names)
+
+    def flash_names10(self, flash_type: str | None) -> tuple[str, str]:
+        if (flash_type or "").upper() not in _FLASH_TYPES:
+            raise NotSupportedError(
+                f"The flash type {flash_type!r} is not supported. Use TP, PH, TH, TVF or PVF."
+            )
+        return self._checked_pair(*_FLASH_TYPES[(flash_type or "").upper()])
+
+    def can_flash(self, first: Names, second: Names, solution: str | None) -> bool:
+        try:
+            self.flash_names(first, second, solution)
+        except (InputError, NotSupportedError, NotAvailableError):
+            return False
+        return True
+
+    def flash(self, material: Access, names: tuple[str, str], allowed: Names = None) -> Phases:
+        """Stores each phase's amount, composition, T and P, and the overall T and P."""
+        z = self._composition(material.numbers("fraction"), needs_unit_sum=True)
+        values = {_SPECIFIED[name]: self._specified(material, name, z) for name in names}
+        specification = Specification.checked(*map(values.get, Specification._fields))
+        labels = [self.label(name) for name in allowed or self.thermo.phase_kinds]
+        phases = self.thermo.solve(
+            z, specification, lambda z, s: self.thermo.equilibrate_among(z, s, labels)
+        )
+        material.mark_equilibrium(tuple(phase.label for phase in phases))
+        for name, value in (("temperature", phases[0].T), ("pressure", phases[0].P)):
+            if name not in names:
+                material.put(name, value)
+            for phase in phases:
+                material.put(name, value, phase.label)
+        for phase in phases:
+            material.put("phaseFraction", phase.fraction, phase.label)
+            material.put("fraction", phase.x, phase.label)
+        return phases
+
+    def flash10(self, material: Access, flash_type: str | None, properties: Names) -> None:
+        for phase in self.flash(material, self.flash_names10(flash_type)):
+            if properties:
+                self._single_phase10(material, properties, phase.label)
+
+    def _single_phase10(self, material: Access, names: Names, label: str) -> None:
+        """Thermo 1.0 hosts ask for surface tension as a property of the liquid."""
+        tension = [name for name in listed(names) if phase_property(name).name == "surfaceTension"]
+        if others := [name for name in listed(names) if name not in tension]:
+            self.single_phase(material, others, label)
+        if tension:
+            liquid = self._read(material, label)
+            vapor = PhaseState(self._vapor(), "vapor", 0, liquid.T, liquid.P, liquid.x)
+            wanted = phase_property("surfaceTension")
+            material.put(wanted.name, self.thermo.two_phase_property(wanted, vapor, liquid), label)
+
+    def _overall10(self, material: Access, names: Names) -> None:
+        """Sums over the phases that the material holds, which must make up the whole."""
+        labels = [self.label(name) for name in material.present_phases()]
+        phases = tuple(
+            replace(self._read(material, label), fraction=material.number("phaseFraction", label))
+            for label in labels
+        )
+        if not add_up_to(phases, self._composition(material.numbers("fraction"), True), 1e-4):
+            raise InputError("Overall properties need a flashed material. Flash it first.")
+        wanted = [_calculable(name, two_phase=False) for name in listed(names)]
+        for each, value in [(each, self.thermo.overall_value(each, phases)) for each in wanted]:
+            material.put(each.name, np.ravel(value))
+
+    def _checked_pair(self, first: str, second: str) -> tuple[str, str]:
+        if _SPECIFIED[first] == _SPECIFIED[second]:
+            raise InputError(f"{first} and {second} do not make two specifications.")
+        for name in (first, second):
+            if name not in SPECIAL and not self.thermo.offers(name):
+                raise NotAvailableError(f"This package has no {name}, so it cannot flash on it.")
+        return first, second
+
+    def _specified(self, material: Access, name: str, z: Vector) -> float:
+        value = material.number(name, self._vapor() if name == "phaseFraction" else None)
+        if name.endswith("F"):
+            # With or without formation, the two differ by an amount that depends on z alone.
+            gas = PhaseState(self._vapor(), "vapor", 1, 298.15, 1.0, z)
+            plain = phase_property(name.removesuffix("F").removesuffix("N"))
+            value += float(self._values(plain, gas)[0] - self._values(phase_property(name), gas)[0])
+        return value
+
+    def _vapor(self) -> str:
+        kinds = self.thermo.phase_kinds
+        return next((label for label in kinds if kinds[label] == "vapor"), "") or self.label(
+            "Vapor"
+        )
+
+    def _values(self, wanted: Property, phase: PhaseState) -> Vector:
+        return np.ravel(self.thermo.phase_value(wanted, phase))
+
+    def _read(self, material: Access, label: str) -> PhaseState:
+        # Hosts that run their own flash pass fractions that do not yet sum to 1.
+        return self._state(
+            label, *material.conditions(label), material.numbers("fraction", label), False
+        )
+
+    def _state(self, label: str, T: float, P: float, x: Vector, needs_unit_sum: bool) -> PhaseState:
+        Specification.checked(T, P, None, None, None)
+        return PhaseState(
+            label, self.thermo.phase_kinds[label], 1.0, T, P, self._composition(x, needs_unit_sum)
+        )
+
+    def _composition(self, x: Vector, needs_unit_sum: bool) -> Vector:
+        count, total = len(self.thermo.compounds), float(x.sum())
+        if len(x) != count or not 0 < total < math.inf or x.min() < -1e-9 * total:
+            raise InputError(f"{x.tolist()} is not a composition of {count} compounds.")
+        if needs_unit_sum and abs(total - 1) > 1e-3:
+            raise InputError(f"The overall mole fractions sum to {total:g}, not to 1.")
+        clipped = np.maximum(x, 0)
+        return frozen(clipped / clipped.sum())
+
+    def _constant_or_undefined(self, name: str) -> list[Any]:
+        undefined = None if name in standard.TEXT_CONSTANTS else math.nan
+        if not self.thermo.offers(name):
+            return [undefined] * len(self.thermo.compounds)
+        values = self.thermo.constant(name)
+        return [
+            undefined if each is None else each
+            for each in (values.tolist() if isinstance(values, np.ndarray) else values)
+        ]
+
+    def _by_compound(
+        self, rows: dict[str, list[Any]], names: list[str], ids: Names, pack: type
+    ) -> list[Any]:
+        """All compounds for the first property, then all for the second."""
+        compounds = self.thermo.compounds
+        positions = [compounds.index(each) for each in listed(ids)] or range(len(compounds))
+        cells = [(name, compounds[i], rows[name][i]) for name in names for i in positions]
+        values = [value for _, _, value in cells]
+        if lacking := [
+            f"{name} of {c}" for name, c, value in cells if value is None or value != value
+        ]:
+            raise NotAvailableError(f"Not known: {', '.join(lacking)}.", pack(values))
+        return values
+
+
+def listed(names: Names | str) -> list[str]:
+    """UNDEFINED is no names."""
+    found = [names] if isinstance(names, str) else list(names or ())
+    if not all(isinstance(name, str) for name in found):
+        raise InputError(f"Expected an array of strings, not {names!r}.")
+    return found
+
+
+def pure_name(name: str) -> str | None:
+    """The standard's spelling of a property of T or P alone, or None for any other."""
+    stem, dot, suffix = name.partition(".")
+    for known in standard.OF_TEMPERATURE + standard.OF_PRESSURE:
+        if known.casefold() == stem.casefold():
+            return known + dot + suffix.capitalize()
+    return None
+
+
+def universal_constant(name: str) -> float:
+    return standard.UNIVERSAL_CONSTANTS[
+        standard.standard_name(name, tuple(standard.UNIVERSAL_CONSTANTS))
+    ]
+
+
+def _calculable(name: str, two_phase: bool) -> Property:
+    wanted = phase_property(name)
+    if wanted.stem in SPECIAL or wanted.is_two_phase != two_phase:
+        raise InputError(
+            f"{wanted.name} is not calculated for {'two phases' if two_phase else 'one phase'}."
+        )
+    return wanted

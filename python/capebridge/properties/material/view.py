@@ -1,0 +1,141 @@
+"""Thermodynamics seen through a simulation's own compounds, phase names and reference state."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from capebridge.properties.compounds import Compounds
+from capebridge.properties.state import PhaseKind, Phases, PhaseState, Specification, Vector, frozen
+from capebridge.properties.thermo import Thermo
+from capebridge.standard.errors import InputError
+from capebridge.standard.properties import Property, phase_property
+from capebridge.text import suggest
+
+ReferenceState = tuple[str, float, float]
+"""The phase label, T and P at which each pure compound has zero enthalpy and entropy."""
+
+_ENERGIES = {"enthalpy": 0, "internalEnergy": 0, "gibbsEnergy": 1, "helmholtzEnergy": 1}
+"""How many times -TS is in each."""
+
+
+class View(Thermo):
+    """The package behind it sees only its own names, its whole compound list and its own values."""
+
+    def __init__(
+        self,
+        inner: Thermo,
+        compounds: Iterable[str] | Mapping[str, str] | None = None,
+        phases: Mapping[str, str] | None = None,
+        reference_state: ReferenceState | None = None,
+    ) -> None:
+        """A mapping leads from our names to the package's."""
+        self.inner, self.tolerance, self._reference = inner, inner.tolerance, reference_state
+        names = list(inner.compounds if compounds is None else compounds)
+        theirs = list(compounds.values()) if isinstance(compounds, Mapping) else names
+        self._positions = [inner.compounds.index(name) for name in theirs]
+        if not names or len(set(self._positions)) < len(names):
+            raise InputError(f"A material needs compounds, each listed once, not {names}.")
+        self.compounds = Compounds(names)
+        self._inner_labels = dict(phases or {label: label for label in inner.phase_kinds})
+        for label in self._inner_labels.values():
+            if label not in inner.phase_kinds:
+                raise InputError(
+                    f"There is no phase {label!r}. {suggest(label, inner.phase_kinds)}"
+                )
+
+    @property
+    def phase_kinds(self) -> Mapping[str, PhaseKind]:
+        return {ours: self.inner.phase_kinds[theirs] for ours, theirs in self._inner_labels.items()}
+
+    def offers(self, name: str) -> bool:
+        return self.inner.offers(name)
+
+    def constant(self, name: str) -> Sequence[float | str | None] | Vector:
+        values = self.inner.constant(name)
+        if isinstance(values, np.ndarray):
+            return frozen(values[self._positions])
+        return tuple(values[i] for i in self._positions)
+
+    def pure_property(self, name: str, value: float) -> Vector:
+        return frozen(self.inner.pure_property(name, value)[self._positions])
+
+    def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
+        values = self._ours(self.inner.calculate_property(wanted, self._theirs(phase)), wanted.rank)
+        return values - self._offset(wanted, phase) if self._reference else values
+
+    def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
+        values = self.inner.two_phase_property(wanted, self._theirs(first), self._theirs(second))
+        return self._ours(values, wanted.rank)
+
+    def equilibrate(self, z: Vector, specification: Specification) -> Phases:
+        return self.equilibrate_among(z, specification, self._inner_labels)
+
+    def equilibrate_among(
+        self, z: Vector, specification: Specification, labels: Collection[str]
+    ) -> Phases:
+        if self._reference and specification.h is not None:
+            specification = specification._replace(h=specification.h + float(z @ self._zero_h))
+        if self._reference and specification.s is not None:
+            specification = specification._replace(s=specification.s + float(z @ self._zero_s))
+        ours = {self._inner_labels[label]: label for label in labels}
+        phases = self.inner.solve(
+            self._padded(z),
+            specification,
+            lambda z, spec: self.inner.equilibrate_among(z, spec, ours),
+        )
+        return tuple(
+            replace(phase, label=ours[phase.label], x=frozen(phase.x[self._positions]), known={})
+            for phase in phases
+        )
+
+    def _padded(self, x: Vector) -> Vector:
+        full = np.zeros(len(self.inner.compounds))
+        full[self._positions] = x
+        return full
+
+    def _theirs(self, phase: PhaseState) -> PhaseState:
+        return replace(
+            phase, label=self._inner_labels[phase.label], x=self._padded(phase.x), known={}
+        )
+
+    def _ours(self, values: Vector, rank: int) -> Vector:
+        """The first axis counts blocks, of which a two-phase derivative has two."""
+        blocks = values.reshape(-1, *(len(self.inner.compounds),) * rank)
+        return blocks[np.ix_(range(len(blocks)), *(self._positions,) * rank)].ravel()
+
+    def _offset(self, wanted: Property, phase: PhaseState) -> Vector | float:
+        if wanted.stem == "entropy":
+            zero, slope = self._zero_s, 0 * phase.x
+        elif wanted.stem in _ENERGIES:
+            slope = -self._zero_s if _ENERGIES[wanted.stem] else 0 * phase.x
+            zero = self._zero_h + phase.T * slope
+        else:
+            return 0.0
+        scalars: dict[str, Vector | float] = {
+            "": phase.x @ zero,
+            "Dtemperature": phase.x @ slope,
+            "Dpressure": 0.0,
+        }
+        return scalars.get(wanted.derivative, zero)
+
+    @cached_property
+    def _zero_h(self) -> Vector:
+        return self._at_reference("enthalpy")
+
+    @cached_property
+    def _zero_s(self) -> Vector:
+        return self._at_reference("entropy")
+
+    def _at_reference(self, name: str) -> Vector:
+        assert self._reference
+        label, T, P = self._reference
+        states = (
+            PhaseState(label, self.phase_kinds[label], 1, T, P, x)
+            for x in np.eye(len(self.compounds))
+        )
+        wanted = phase_property(name)
+        return np.concatenate(
+            [self.inner.calculate_property(wanted, self._theirs(s)) for s in states]
+        )

@@ -1,0 +1,270 @@
+"""The base class of every property package."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from capebridge.members import Model, declare, refuse_mistakes
+from capebridge.properties import derived, flash
+from capebridge.properties.compounds import Compounds
+from capebridge.properties.databank import REFERENCE_T, Compound, Correlation
+from capebridge.properties.derived import Point
+from capebridge.properties.methods import checked_call, method_mistakes, property_methods
+from capebridge.properties.state import (
+    GAS_CONSTANT,
+    Flash,
+    PhaseKind,
+    Phases,
+    PhaseState,
+    Specification,
+    Vector,
+    add_up_to,
+    frozen,
+)
+from capebridge.properties.thermo import Thermo
+from capebridge.standard import compounds as standard
+from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
+from capebridge.standard.properties import Property, phase_property
+
+_PURE = standard.OF_TEMPERATURE + standard.OF_PRESSURE
+_FORMATION_H = "idealGasEnthalpyOfFormationAt25C"
+_FORMATION_G = "idealGasGibbsFreeEnergyOfFormationAt25C"
+_FORMATION_P = 1e5
+_IDEAL_GAS_P = 1e-3
+_SHIFTED = {
+    "enthalpyF": "enthalpy",
+    "enthalpyNF": "enthalpy",
+    "entropyF": "entropy",
+    "entropyNF": "entropy",
+}
+
+
+class PropertyPackage(Model, Thermo):
+    """Write `ln_phi` and `enthalpy`; flashes, derivatives and derived properties follow.
+
+    Any other phase property is a method of the same form, named after CAPE-OPEN's name for
+    it: `entropy`, `volume`, `viscosity`, `thermal_conductivity`... Add `_dT`, `_dP` or `_dn`
+    to a name for an exact derivative.
+    """
+
+    compounds: Any = ()
+    """In the class: names, CAS numbers or Compound objects. In an instance: their names."""
+    second_liquid = False
+
+    _methods: ClassVar[dict[str, str]] = {}
+
+    def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        mistakes = declare(cls, abstract, reserved=dir(PropertyPackage))
+        refuse_mistakes(cls, [*method_mistakes(cls, abstract), *mistakes])
+        cls._methods = property_methods(cls)
+
+    def __init__(
+        self,
+        compounds: Iterable[str | Compound] | None = None,
+        *,
+        second_liquid: bool | None = None,
+        **parameters: object,
+    ) -> None:
+        """An argument that is left out takes the class attribute of its name."""
+        super().__init__(**parameters)
+        self.compound_data = _resolved(self.compounds if compounds is None else compounds)
+        self.compounds = Compounds(each.name for each in self.compound_data)
+        if second_liquid is not None:
+            self.second_liquid = second_liquid
+        self._constants: dict[str, Any] = {}
+        self._correlations: dict[str, list[Correlation | None]] = {}
+        self._latest_pure: dict[str, tuple[float, Vector]] = {}
+
+    @abstractmethod
+    def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
+        """ln of each fugacity coefficient in the "vapor" or "liquid", at K, Pa and mol/mol."""
+
+    @abstractmethod
+    def enthalpy(self, phase: str, T: float, P: float, x: Vector) -> float:
+        """J/mol, from any reference state."""
+
+    def vapor_pressure(self, T: float) -> Vector:
+        """Pa of each compound."""
+        return self.required("vaporPressure", T)
+
+    def heat_of_vaporization(self, T: float) -> Vector:
+        """J/mol of each compound; 0 above its critical temperature."""
+        return self.required("heatOfVaporization", T)
+
+    def ideal_gas_enthalpy(self, T: float) -> Vector:
+        """J/mol of each compound, from 298.15 K."""
+        return self.required("idealGasEnthalpy", T)
+
+    def ideal_gas_entropy(self, T: float, P: float, x: Vector) -> float:
+        """J/(mol K) of the mixture, from the pure gases at 298.15 K and 1 atm."""
+        from scipy.special import entr
+
+        expansion = math.log(standard.UNIVERSAL_CONSTANTS["idealGasStateReferencePressure"] / P)
+        pure = x @ self.required("idealGasEntropy", T)
+        return float(pure + GAS_CONSTANT * (entr(x).sum() + expansion))
+
+    def required(self, name: str, value: float | None = None) -> Vector:
+        """A numeric constant, or a pure property at a T or P, that every compound must have."""
+        values = (
+            np.asarray(self.constant(name)) if value is None else self.pure_property(name, value)
+        )
+        if math.isnan(values.sum()):
+            lacking = ", ".join(np.array(self.compounds)[np.isnan(values)])
+            if value is None or not all(self._correlations_of(standard.standard_name(name, _PURE))):
+                raise NotAvailableError(f"No {name} is known for {lacking}. Give it in a Compound.")
+            raise ThermoError(f"The {name} of {lacking} is not known at {value:g}.")
+        return values
+
+    def constant(self, name: str) -> Sequence[float | str | None] | Vector:
+        name = standard.standard_name(name, standard.CONSTANTS)
+        if name not in self._constants:
+            values = tuple(each.constant(name) for each in self.compound_data)
+            self._constants[name] = values if name in standard.TEXT_CONSTANTS else frozen(values)
+        found: Vector = self._constants[name]
+        return found
+
+    def pure_property(self, name: str, value: float) -> Vector:
+        latest = self._latest_pure.get(name)
+        if latest and latest[0] == value:
+            return latest[1]
+        stem, _, derivative = name.partition(".")
+        stem = standard.standard_name(stem, _PURE)
+        if derivative:
+            expected = "Dpressure" if stem in standard.OF_PRESSURE else "Dtemperature"
+            standard.standard_name(derivative, (expected,))
+            above, below = (self.pure_property(stem, value * (1 + way * 1e-5)) for way in (1, -1))
+            return frozen((above - below) / (2e-5 * value))
+        found: list[Any] = [each and each(value) for each in self._correlations_of(stem)]
+        self._latest_pure[name] = value, (values := frozen(found))
+        return values
+
+    @property
+    def phase_kinds(self) -> Mapping[str, PhaseKind]:
+        return flash.LABELS if self.second_liquid else super().phase_kinds
+
+    def offers(self, name: str) -> bool:
+        stem = name.partition(".")[0]
+        if stem in standard.CONSTANTS:
+            return any(each.constant(stem) is not None for each in self.compound_data)
+        if stem in _PURE:
+            return any(self._correlations_of(stem))
+        stem = phase_property(name).stem
+        if stem in self._methods or stem in ("kvalue", "logKvalue"):
+            return True
+        if stem in _SHIFTED:
+            needed = {"enthalpyF": [_FORMATION_H], "entropyF": [_FORMATION_H, _FORMATION_G]}
+            return self.offers(_SHIFTED[stem]) and self._has_all(needed.get(stem, []))
+        if stem == "molecularWeight":
+            return self._has_all([stem])
+        return stem in derived.RULES and all(map(self.offers, derived.RULES[stem].needs))
+
+    def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
+        try:
+            value = Point(self._evaluate, phase.kind, phase.T, phase.P, phase.x)(wanted.name)
+        except ZeroDivisionError:
+            raise ThermoError(f"This package's {phase.kind} has no finite {wanted.name}.") from None
+        return np.asarray(value, np.float64).ravel()
+
+    def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
+        if wanted.stem != "surfaceTension":
+            return super().two_phase_property(wanted, first, second)
+        if {first.kind, second.kind} != {"vapor", "liquid"}:
+            raise NotAvailableError("Surface tension is known only between vapour and liquid.")
+        values = self.calculate_property(wanted, first if first.kind == "liquid" else second)
+        if not wanted.rank:
+            return values
+        return np.concatenate([values * (phase.kind == "liquid") for phase in (first, second)])
+
+    def equilibrate(self, z: Vector, specification: Specification) -> Phases:
+        """Override this for a flash of your own. Its balance, h and s are still checked."""
+        return flash.equilibrate(self, z, specification, self.phase_kinds)
+
+    def equilibrate_among(
+        self, z: Vector, specification: Specification, labels: Collection[str]
+    ) -> Phases:
+        has_own_flash = type(self).equilibrate is not PropertyPackage.equilibrate
+        if has_own_flash or set(labels) == set(self.phase_kinds):
+            return super().equilibrate_among(z, specification, labels)
+        allowed = {label: kind for label, kind in self.phase_kinds.items() if label in labels}
+        return flash.equilibrate(self, z, specification, allowed)
+
+    def solve(self, z: Vector, specification: Specification, flash: Flash | None = None) -> Phases:
+        phases = super().solve(z, specification, flash)
+        if not add_up_to(phases, z, 1e-7):
+            raise ThermoError(
+                f"The phases of the flash at {specification} do not add up to the feed."
+            )
+        return phases
+
+    def checked(self, name: str, phase: str, T: float, P: float, x: Vector) -> Any:
+        """Calls the author's method for a property, and checks the result."""
+        if name not in self._methods:
+            raise NotAvailableError(
+                f"{type(self).__name__} has no {name}. Add a method of that name to the class."
+            )
+        shape = (len(x),) * phase_property(name).rank
+        x.setflags(write=False)
+        return checked_call(getattr(self, self._methods[name]), shape, phase, T, P, x)
+
+    def _evaluate(self, name: str, at: Point) -> Any:
+        wanted = phase_property(name)
+        if name in self._methods:
+            return self.checked(name, at.phase, at.T, at.P, at.x)
+        if wanted.derivative:
+            return derived.differentiate(wanted.stem, wanted.derivative, at, wanted.basis_order < 0)
+        if name in derived.RULES:
+            return derived.RULES[name].formula(at)
+        if name in _SHIFTED:
+            return at(_SHIFTED[name]) + at.x @ self._shift(name, at)
+        if name == "molecularWeight":
+            return 1000 * at.x @ self.molar_masses
+        return self.checked(name, at.phase, at.T, at.P, at.x)
+
+    def _shift(self, name: str, at: Point) -> Vector:
+        """From the author's reference state to the ideal gases, or their elements, at 298.15 K."""
+        gas = at._replace(phase="vapor", T=REFERENCE_T, P=_IDEAL_GAS_P)
+        shift = -np.array(gas.each_pure(_SHIFTED[name]))
+        if name == "enthalpyF":
+            shift += self.required(_FORMATION_H)
+        if name.startswith("entropy"):
+            shift += GAS_CONSTANT * math.log(_FORMATION_P / _IDEAL_GAS_P)
+        if name == "entropyF":
+            shift += (self.required(_FORMATION_H) - self.required(_FORMATION_G)) / REFERENCE_T
+        return shift
+
+    def _has_all(self, constants: list[str]) -> bool:
+        return all(
+            each.constant(name) is not None for name in constants for each in self.compound_data
+        )
+
+    def _correlations_of(self, name: str) -> list[Correlation | None]:
+        if name not in self._correlations:
+            self._correlations[name] = [each.correlation(name) for each in self.compound_data]
+        return self._correlations[name]
+
+    @cached_property
+    def critical_constants(self) -> Vector | None:
+        """Rows of Tc, Pc and the acentric factor, which guide the flash, if all are known."""
+        names = ["criticalTemperature", "criticalPressure", "acentricFactor"]
+        return frozen([self.required(name) for name in names]) if self._has_all(names) else None
+
+
+def _resolved(compounds: Iterable[str | Compound]) -> tuple[Compound, ...]:
+    if isinstance(compounds, str):
+        raise InputError(f"Give the compounds as a list: [{compounds!r}].")
+    found = tuple(each if isinstance(each, Compound) else Compound.find(each) for each in compounds)
+    if not found:
+        raise InputError("A property package needs at least one compound. Set `compounds`.")
+    seen: dict[str, Compound] = {}
+    for compound in found:
+        for key in filter(None, (compound.name, compound.cas)):
+            if (other := seen.setdefault(key, compound)) is not compound:
+                raise InputError(
+                    f"{other.name!r} and {compound.name!r} are one compound. List it once."
+                )
+    return found

@@ -1,0 +1,261 @@
+"""A Python property package in the native host, against direct Python calls."""
+
+import math
+
+import numpy as np
+import pytest
+
+from tests.interop.facts import CONSTANTS
+from tests.packages import RigAlkanes
+from tests.windows.conftest import Registrar
+from tests.windows.driver import (
+    VT_ARRAY,
+    VT_BSTR,
+    VT_I4,
+    VT_R8,
+    VT_VARIANT,
+    ComError,
+    Typed,
+    UnitRef,
+)
+from tools.build import ROOT
+
+PROG_ID = "CapeBridge.RigAlkanes"
+# The host's materials hold PENTANE, HEXANE and OCTANE: these of the package's, in another order.
+ORDER = [3, 2, 0]
+Z = [0.3, 0.3, 0.4]
+DIRECT = RigAlkanes(margules=0.5).flash([0.4, 0, 0.3, 0.3], P=1.2e5, vapor_fraction=0.4)
+BASES = dict.fromkeys(("fraction", "phaseFraction", "enthalpy", "entropy", "heatCapacity"), "Mole")
+SPECIFIED = {
+    "T": "temperature",
+    "P": "pressure",
+    "H": "enthalpy",
+    "S": "entropy",
+    "V": "phaseFraction",
+}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def registered_package(rig):
+    registrar = Registrar(rig)
+    registrar(ROOT / "tests/packages.py")
+    yield
+    registrar.undo()
+
+
+class Selected:
+    """A package, as a simulator of one version selects and uses it."""
+
+    def __init__(self, host, version):
+        self.is_old = version == "1.0"
+        category, interface, names, get = (
+            ("ThermoSystem10", "ICapeThermoSystem", "GetPropertyPackages", "ResolvePropertyPackage")
+            if self.is_old
+            else (
+                "PropertyPackageManager11",
+                "ICapeThermoPropertyPackageManager",
+                "GetPropertyPackageList",
+                "GetPropertyPackage",
+            )
+        )
+        manager = host.create(host.palette(category)[PROG_ID]["clsid"])
+        (name,) = manager.call(f"{interface}.{names}")
+        self.package = UnitRef(host, manager.call(f"{interface}.{get}", name).number)
+        self.package["margules"] = 0.5
+        assert manager["margules"] == 0
+        self.material = host.material(version)
+        if not self.is_old:
+            self.package.call("ICapeThermoMaterialContext.SetMaterial", self.material)
+            statuses = Typed(VT_ARRAY | VT_I4, [0, 0])
+            self.material.call(
+                "ICapeThermoMaterial.SetPresentPhases", ["Vapor", "Liquid"], statuses
+            )
+
+    def access(self, verb, name, phase, *values):
+        basis = BASES.get(name.removesuffix("Cp"))
+        if self.is_old:
+            return self.material.call(
+                f"ICapeThermoMaterialObject.{verb}Prop", name, phase, None, None, basis, *values
+            )
+        if phase == "Overall":
+            return self.material.call(
+                f"ICapeThermoMaterial.{verb}OverallProp", name, basis, *values
+            )
+        if phase == "VaporLiquid":
+            return self.material.call(
+                "ICapeThermoMaterial.GetTwoPhaseProp", name, ["Vapor", "Liquid"], None
+            )
+        return self.material.call(
+            f"ICapeThermoMaterial.{verb}SinglePhaseProp", name, phase, basis, *values
+        )
+
+    def get(self, name, phase):
+        return self.access("Get", name, phase)
+
+    def flash(self, flash_type, properties=None):
+        self.access("Set", "fraction", "Overall", Z)
+        specifications = []
+        for name in map(SPECIFIED.get, flash_type.rstrip("F")):
+            is_share = name == "phaseFraction"
+            phase = "Vapor" if is_share else "Overall"
+            self.access("Set", name, phase, [0.4 if is_share else DIRECT.prop(name)])
+            specifications.append([name, "Mole" if is_share else "", phase])
+        if self.is_old:
+            self.package.call(
+                "ICapeThermoPropertyPackage.CalcEquilibrium", self.material, flash_type, properties
+            )
+        else:
+            self.package.call(
+                "ICapeThermoEquilibriumRoutine.CalcEquilibrium", *specifications, "Unspecified"
+            )
+
+    def calculate(self, names, phase, calculation="Mixture"):
+        if self.is_old:
+            self.package.call(
+                "ICapeThermoPropertyPackage.CalcProp", self.material, names, [phase], calculation
+            )
+        elif phase == "VaporLiquid":
+            self.package.call(
+                "ICapeThermoPropertyRoutine.CalcTwoPhaseProp", names, ["Vapor", "Liquid"]
+            )
+        else:
+            self.package.call("ICapeThermoPropertyRoutine.CalcSinglePhaseProp", names, phase)
+
+
+@pytest.fixture(params=["1.1", "1.0"])
+def selected(host, request):
+    selected = Selected(host, request.param)
+    yield selected
+    selected.package.terminate()
+    assert selected.material.references == 1
+
+
+def close(expected):
+    return pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("flash_type", ["TP", "PH", "TH", "PS", "TVF", "PVF"])
+def test_flashes(selected, flash_type):
+    selected.flash(flash_type)
+    for label, phase in zip(("Vapor", "Liquid"), DIRECT.phases, strict=True):
+        assert selected.get("phaseFraction", label) == close([phase.fraction])
+        assert selected.get("fraction", label) == close(phase.z[ORDER])
+    for label in ("Overall", "Vapor", "Liquid"):
+        assert selected.get("temperature", label) + selected.get("pressure", label) == close(
+            [DIRECT.T, DIRECT.P]
+        )
+    if not selected.is_old:
+        statuses = selected.material.call("ICapeThermoMaterial.GetPresentPhases")[1]
+        assert statuses == [CONSTANTS["CAPE_ATEQUILIBRIUM"]] * 2
+
+
+def test_properties(selected):
+    cp, K = ("heatCapacity", "kvalues") if selected.is_old else ("heatCapacityCp", "kvalue")
+    selected.flash("TP")
+    selected.calculate(["ENTHALPY", cp, "logFugacityCoefficient.Dtemperature"], "Liquid")
+    selected.calculate([K], "VaporLiquid")
+    liquid, slopes = DIRECT.liquid, "logFugacityCoefficient.Dtemperature"
+    assert selected.get("enthalpy", "Liquid") + selected.get(cp, "Liquid") == close(
+        [liquid.h, liquid.prop(cp)]
+    )
+    assert selected.get(slopes, "Liquid") == close(liquid.prop(slopes)[ORDER])
+    assert selected.get(K, "VaporLiquid") == close(DIRECT.prop(K)[ORDER])
+    with pytest.raises(
+        ComError, match="ECapeThrmPropertyNotAvailable: RigAlkanes has no viscosity"
+    ):
+        selected.calculate(["entropy", "viscosity"], "Liquid")
+    with pytest.raises(ComError, match="no value of entropy"):
+        selected.get("entropy", "Liquid")
+
+
+def test_thermo_1_1_particulars(host):
+    selected = Selected(host, "1.1")
+    package, liquid = selected.package, DIRECT.liquid
+    moles = (2 * liquid.z[ORDER]).tolist()
+    arrays = package.call(
+        "ICapeThermoPropertyRoutine.CalcAndGetLnPhi", "liquid", DIRECT.T, DIRECT.P, moles, 9
+    )
+    by_moles = liquid.prop("logFugacityCoefficient.Dmoles")[np.ix_(ORDER, ORDER)].ravel()
+    assert arrays == [
+        close(liquid.prop("logFugacityCoefficient")[ORDER]),
+        None,
+        None,
+        pytest.approx(by_moles),
+    ]
+
+    ids, _, _, boiling, _, _ = package.call("ICapeThermoCompounds.GetCompoundList")
+    assert (ids, boiling) == (
+        ["OCTANE", "SPARE", "HEXANE", "PENTANE"],
+        [398.8, 370.0, 341.9, 309.2],
+    )
+    assert package.call("ICapeThermoPhases.GetPhaseList")[:2] == [["Vapor", "Liquid"]] * 2
+    assert package.call(
+        "ICapeThermoCompounds.GetTDependentProperty", ["vaporPressure"], 341.9, ["hexane"]
+    ) == close([101325])
+    names = ["molecularWeight", "criticalTemperature"]
+    with pytest.raises(
+        ComError, match="NotAvailable: Not known: criticalTemperature of OCTANE"
+    ) as caught:
+        package.call("ICapeThermoCompounds.GetCompoundConstant", names, ["hexane", "octane"])
+    assert caught.value.results == [pytest.approx([86.18, 114.23, 507.6, math.nan], nan_ok=True)]
+
+    offered = package.call("ICapeThermoPropertyRoutine.GetSinglePhasePropList")
+    assert ("entropy.Dmoles" in offered, "density" in offered) == (True, False)
+    check = "ICapeThermoPropertyRoutine.CheckSinglePhasePropSpec"
+    assert [package.call(check, name, "Vapor") for name in ("enthalpy", "viscosity")] == [
+        True,
+        False,
+    ]
+    check, pressure = (
+        "ICapeThermoEquilibriumRoutine.CheckEquilibriumSpec",
+        ["pressure", "", "Overall"],
+    )
+    assert [
+        package.call(check, pressure, [name, "", "Overall"], "Normal")
+        for name in ("entropy", "volume")
+    ] == [True, False]
+    assert package.call(
+        "ICapeThermoUniversalConstant.GetUniversalConstant", "molarGasConstant"
+    ) == close(8.314462618)
+
+    host.send("compounds", selected.material, ["HEXANE", "WATER"])
+    with pytest.raises(ComError, match="There is no compound 'WATER'"):
+        selected.calculate(["enthalpy"], "Liquid")
+    package.call("ICapeThermoMaterialContext.UnsetMaterial")
+    with pytest.raises(ComError, match="ECapeBadInvOrder"):
+        selected.calculate(["enthalpy"], "Liquid")
+
+
+def test_thermo_1_0_errata(host):
+    selected = Selected(host, "1.0")
+    package, material = selected.package, selected.material
+    phases = package.typed("ICapeThermoPropertyPackage.GetPhaseList")
+    assert phases == (
+        VT_ARRAY | VT_BSTR,
+        [(VT_BSTR, each) for each in ("Vapor", "Liquid", "Overall", "VaporLiquid")],
+    )
+    constants = package.typed(
+        "ICapeThermoPropertyPackage.GetComponentConstant", material, ["normalBoilingPoint"]
+    )
+    assert constants == (VT_ARRAY | VT_VARIANT, [(VT_R8, each) for each in (309.2, 341.9, 398.8)])
+    selected.flash("PH", Typed(VT_ARRAY | VT_VARIANT, ["entropy"]))  # An array that starts at 1.
+    assert selected.get("entropy", "Vapor") + selected.get("entropy", "Liquid") == close(
+        [p.s for p in DIRECT.phases]
+    )
+    selected.calculate(["entropy"], "Overall")
+    assert selected.get("entropy", "Overall") == close([DIRECT.s])
+    selected.calculate(["vaporPressure"], "Overall", "Pure")
+    assert selected.get("vaporPressure", "Overall") == close(
+        DIRECT.thermo.vapor_pressure(DIRECT.T)[ORDER]
+    )
+    assert package.call(
+        "ICapeThermoPropertyPackage.PropCheck", material, ["gibbsFreeEnergy", "pH"]
+    ) == [True, False]
+
+
+def test_parameters_and_state_are_saved(selected, host):
+    selected.flash("PH")
+    saved, copy = selected.package.save(), host.create(host.send("class-id", selected.package))
+    copy.load(saved)
+    assert (copy["margules"], copy.save()) == (0.5, saved)
+    assert b'"name":"calls","kind":"Saved","arguments":{},"value":0' not in saved
