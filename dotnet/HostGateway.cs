@@ -32,7 +32,11 @@ namespace CapeBridge
         internal HostGateway() { }
 
         /// <summary>For a Python that is itself the host, and has loaded this assembly.</summary>
-        public static void Open() => Bridge.Connect(false);
+        public static void Open()
+        {
+            Interpreter.RemoveShutdownHooks();
+            Bridge.Connect(false);
+        }
 
         /// <summary>A handle to the COM face of one of Python's own objects.</summary>
         public int Expose(PyObject peer)

@@ -76,8 +76,7 @@ if started_here:
                 bool startedHere = python.Start(settings["Python"]);
                 Runtime.PythonDLL = settings["PythonDll"];
                 python.WithGil(() => PythonEngine.Initialize(false, false));
-                AppDomain.CurrentDomain.ProcessExit -= ShutdownHook("OnProcessExit");
-                AppDomain.CurrentDomain.DomainUnload -= ShutdownHook("OnDomainUnload");
+                RemoveShutdownHooks();
                 return startedHere;
             }
             catch (Exception error)
@@ -88,6 +87,12 @@ if started_here:
         }
 
         /// <summary>pythonnet's hooks wait for the GIL while the host exits, which can hang it.</summary>
+        public static void RemoveShutdownHooks()
+        {
+            AppDomain.CurrentDomain.ProcessExit -= ShutdownHook("OnProcessExit");
+            AppDomain.CurrentDomain.DomainUnload -= ShutdownHook("OnDomainUnload");
+        }
+
         static EventHandler ShutdownHook(string name) => (EventHandler)Delegate.CreateDelegate(
             typeof(EventHandler), typeof(PythonEngine).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static));
     }

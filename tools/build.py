@@ -24,7 +24,9 @@ LOCK = ROOT / "requirements-dev.txt"
 
 # Each Debian package, and a program or file that shows it is there.
 COMPILER_PACKAGES = {"mono-devel": "/usr/lib/mono/4.7.2-api/Facades/netstandard.dll"}
+FORTRAN_PACKAGES = {"gfortran": "gfortran"}
 RIG_PACKAGES = {
+    "gfortran-mingw-w64-x86-64-posix": "x86_64-w64-mingw32-gfortran-posix",
     "git": "git",
     "wine": "wineserver",
     "wine64": "/usr/lib/wine/wine64",
@@ -124,6 +126,7 @@ def set_up() -> None:
     """Makes .venv with the locked packages and capebridge, and compiles the shim."""
     if not (has_dotnet_sdk() or mono_references()):
         install_system_packages(COMPILER_PACKAGES)
+    install_system_packages(FORTRAN_PACKAGES)
     stamp = VENV / "capebridge.stamp"
     inputs = LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)
     digest = hashlib.sha256(inputs).hexdigest()
@@ -152,14 +155,14 @@ def shim() -> int:
 
 def run() -> int:
     set_up()
-    say("Solving examples/cooler_and_flash.toml through the shim")
+    say("Solving examples/ammonia_loop.toml through the shim")
     return subprocess.call(
         [
             PYTHON,
             "-m",
             "capebridge",
             "run",
-            ROOT / "examples/cooler_and_flash.toml",
+            ROOT / "examples/ammonia_loop.toml",
             "--via",
             "shim",
         ]
@@ -173,7 +176,7 @@ def test(*arguments: str) -> int:
         ["ruff", "check"],
         ["ruff", "format", "--check"],
         ["mypy"],
-        ["pytest", *arguments],
+        ["pytest", "--numprocesses=2", "--dist=loadgroup", *arguments],
     ):
         say(" ".join(tool))
         if status := subprocess.call([PYTHON, "-m", *tool], cwd=ROOT):

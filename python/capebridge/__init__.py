@@ -2,9 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from capebridge.properties import Compound, Phase, PropertyPackage, Stream, Vector, mix
+from capebridge.properties import (
+    Compound,
+    Phase,
+    PropertyPackage,
+    Stream,
+    Vector,
+    duty_between,
+    mix,
+)
+from capebridge.properties.reactions import element_matrix, first_reactants, stoichiometry
 from capebridge.standard.errors import (
     CapeBridgeError,
+    ConvergenceError,
     DefinitionError,
     InputError,
     ModelError,
@@ -12,6 +22,9 @@ from capebridge.standard.errors import (
     ThermoWarning,
 )
 from capebridge.unit.base import Unit
+from capebridge.unit.equation_unit import EquationUnit
+from capebridge.unit.equations import EquationSet, Variable
+from capebridge.unit.monitor import Monitor, SolvedFlowsheet
 from capebridge.unit.parameters import Array, Boolean, Integer, Option, Real, Text
 from capebridge.unit.ports import (
     EnergyInlet,
@@ -35,9 +48,12 @@ __all__ = [
     "Boolean",
     "CapeBridgeError",
     "Compound",
+    "ConvergenceError",
     "DefinitionError",
     "EnergyInlet",
     "EnergyOutlet",
+    "EquationSet",
+    "EquationUnit",
     "InformationInlet",
     "InformationOutlet",
     "Inlet",
@@ -46,6 +62,7 @@ __all__ = [
     "InstalledPackage",
     "Integer",
     "ModelError",
+    "Monitor",
     "Option",
     "Outlet",
     "Outlets",
@@ -54,13 +71,19 @@ __all__ = [
     "Real",
     "Report",
     "Saved",
+    "SolvedFlowsheet",
     "Stream",
     "Text",
     "ThermoError",
     "ThermoWarning",
     "Unit",
+    "Variable",
     "Vector",
+    "duty_between",
+    "element_matrix",
+    "first_reactants",
     "mix",
+    "stoichiometry",
 ]
 
 

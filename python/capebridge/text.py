@@ -3,6 +3,11 @@
 import codecs
 import difflib
 from collections.abc import Iterable
+from pathlib import Path
+
+from capebridge.standard.errors import InputError
+
+LARGEST_FILE = 4 * 2**20
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -28,6 +33,20 @@ def decode(data: bytes, unmarked: str = "utf-8") -> str:
         text = data.decode("cp1252")
     # Old editors end a file with Ctrl-Z.
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_text(path: Path) -> str:
+    """A file that a user typed, of at most LARGEST_FILE bytes."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+        if len(data) > LARGEST_FILE:
+            raise InputError(f"{path}: The file may be at most {LARGEST_FILE // 2**20} MiB.")
+        return decode(data)
+    except OSError as error:
+        raise InputError(f"{path}: The file cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: The file is not text. Save it as UTF-8.") from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

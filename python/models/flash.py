@@ -15,13 +15,8 @@ class Flash(Unit):
 
     def calculate(self) -> None:
         drum = feed = self.feed
-        P = feed.P - self.pressure_drop
-        if not feed.flow:
-            if self.duty:
-                raise ValueError("There is no flow to take up the duty.")
-            drum = feed.flash(T=feed.T, P=P)
-        elif self.pressure_drop or self.duty:
-            drum = feed.flash(P=P, h=feed.h + self.duty / feed.flow)
+        if self.pressure_drop or self.duty:
+            drum = feed.heated(self.duty, P=feed.P - self.pressure_drop)
         if any(phase.kind == "solid" and phase.flow for phase in drum.phases):
             raise ValueError("The drum holds solids, for which it has no outlet.")
         self.vapor.set(drum.vapor)

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from capebridge.flowsheet import output, read_flowsheet, solve
+from capebridge.flowsheet import read_flowsheet, solve
+from capebridge.flowsheet.results.data import as_json
 from tools.build import ROOT
 
 CROSSED = """
@@ -59,7 +60,7 @@ def flat(value, key=""):
         else None
     )
     if items is None:
-        return {key: value}
+        return {key: "null" if value is None else value}
     return {k: v for name, item in items for k, v in flat(item, f"{key}.{name}").items()}
 
 
@@ -67,7 +68,7 @@ def flat(value, key=""):
     "example", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem
 )
 def test_an_example_gives_the_direct_result(example):
-    direct = output.as_json(solve(read_flowsheet(example)))
+    direct = as_json(solve(read_flowsheet(example)))
     assert direct["converged"]
     via_shim = json.loads(python("-m", "capebridge", "run", example, "--json", "--via", "shim"))
     assert flat(via_shim) == pytest.approx(flat(direct), rel=1e-9, abs=1e-9)

@@ -80,7 +80,7 @@ def test_signals_and_a_models_own_output(capebridge, edited, tmp_path):
         words in err for words in ("loading", "printing", "writing", "chiller: Warning: hot")
     )
     out = capebridge("run", file).out
-    assert all(words in out for words in ("lost: work = 500 W", "unset        not set", "All well"))
+    assert all(words in " ".join(out.split()) for words in ("lost kW 0.5", "unset -", "All well"))
 
 
 def test_a_failed_unit_exits_1_with_what_was_solved(capebridge, edited):
@@ -116,7 +116,7 @@ def test_a_failed_unit_exits_1_with_what_was_solved(capebridge, edited):
         ('feed = "cold"', 'feed = "feed"', "'feed' already enters chiller"),
         ('feed = "cold"', 'feed = ["cold", "feed"]', "at most 1"),
         ('vapor = "gas"', 'vapor = "cold"', "'cold' already leaves chiller"),
-        ('feed = "feed"', 'feed = "gas"', "form a recycle"),
+        ("[streams.feed]", "[streams.gas]", "not in a recycle"),
         ("150 K", "150 bar", "parameters.temperature: '150 bar' has the wrong dimension"),
         ("150 K", "-300 degC", "at least 0 K"),
         ("temperature =", "duty =", "no such input parameter"),

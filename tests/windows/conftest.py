@@ -7,6 +7,14 @@ from tests.windows.rig import HERE, Windows, Wine
 from tools import build
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker runs them all, since they share one rig."""
+    for item in items:
+        if item.path.parent == HERE:
+            item.add_marker(pytest.mark.xdist_group("windows"))
+
+
 @pytest.fixture(scope="session")
 def rig(tmp_path_factory):
     """A missing rig is an error, never a skip."""

@@ -67,6 +67,14 @@ def compiled(source, output, *options):
     return made_once(Path(output).stem, [header.encode(), *sources("host")], make) / output
 
 
+def fortran_library(source):
+    def make(folder):
+        options = ("-shared", "-static", "-s", "-O2", "-Wall", "-Werror")
+        build.call(mingw("gfortran"), *options, source, "-o", folder / f"{source.stem}.dll")
+
+    return made_once(source.stem, [source.read_bytes()], make) / f"{source.stem}.dll"
+
+
 def native_host():
     return compiled("main.cpp", "host.exe")
 
@@ -178,6 +186,7 @@ class Wine(Windows):
         shutil.rmtree(package, ignore_errors=True)
         shutil.copytree(build.ROOT / "python/capebridge", package)
         shutil.copytree(build.ROOT / "python/models", package / "models")
+        shutil.copy(fortran_library(build.ROOT / "python/models/ammonia_bed.f"), package / "models")
         home = self.path(self.runtimes / "python")
         (folder / "pyvenv.cfg").write_text(f"home = {home}\ninclude-system-site-packages = true\n")
         (folder / "Scripts").mkdir(exist_ok=True)

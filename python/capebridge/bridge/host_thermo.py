@@ -1,7 +1,7 @@
 """The thermodynamics protocol on a host's materials, for the length of one call."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -10,6 +10,7 @@ from capebridge.bridge.materials import Material, normalised
 from capebridge.properties import Compounds, Stream, Thermo
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.state import (
+    PhaseKind,
     Phases,
     PhaseState,
     Specification,
@@ -53,6 +54,11 @@ class HostThermo(Thermo):
         self._closed = True
         if self._copy:
             self._copy.target.release()
+
+    @property
+    def phase_kinds(self) -> Mapping[str, PhaseKind]:
+        self._require_open()
+        return self._source.phase_kinds()
 
     def constant(self, name: str) -> Sequence[float | str | None] | Vector:
         self._require_open()

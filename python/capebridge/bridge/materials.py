@@ -73,6 +73,9 @@ class Material(ABC):
     def calculate_pure(self, name: str, value: float) -> Vector:
         """A property of each compound at a temperature or pressure."""
 
+    def phase_kinds(self) -> dict[str, PhaseKind]:
+        return {"Vapor": "vapor", "Liquid": "liquid"}
+
     def number(self, name: str, phase: str | None = None) -> float:
         return self.target.number(self.getter(name, phase))
 
@@ -117,6 +120,10 @@ class Material11(Material):
     def kind_of(self, label: str) -> PhaseKind:
         states = (s for each, s in self._aggregation().items() if each.lower() == label.lower())
         return _KINDS.get(next(states, "").lower()) or kind_by_name(label)
+
+    def phase_kinds(self) -> dict[str, PhaseKind]:
+        states = self._aggregation().items()
+        return {label: _KINDS[state.lower()] for label, state in states if state.lower() in _KINDS}
 
     def scratch(self) -> Self:
         copy = type(self)(self.target.child("ICapeThermoMaterial.CreateMaterial"))

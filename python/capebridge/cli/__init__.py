@@ -7,10 +7,16 @@ import warnings
 from collections.abc import Sequence
 
 from capebridge import __version__
-from capebridge.cli import listing, register, run, unregister
+from capebridge.cli import listing, register, run, sweep, unregister
 from capebridge.standard.errors import CapeBridgeError, InputError, SetupError, ThermoWarning
 
-_COMMANDS = {"run": run, "register": register, "unregister": unregister, "list": listing}
+_COMMANDS = {
+    "run": run,
+    "sweep": sweep,
+    "register": register,
+    "unregister": unregister,
+    "list": listing,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except CapeBridgeError as error:
         print(f"capebridge: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError | SetupError) else 1
+    except KeyboardInterrupt:
+        print("capebridge: Interrupted.", file=sys.stderr)
+        return 130
     return status
 
 

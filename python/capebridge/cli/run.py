@@ -4,12 +4,19 @@ import argparse
 import json
 import logging
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
-from capebridge.flowsheet import output, read_flowsheet, solve
+from capebridge.cli.files import writing
+from capebridge.flowsheet import read_flowsheet, solve
+from capebridge.flowsheet.results.data import CSV_ENCODING, as_csv, as_json
+from capebridge.flowsheet.results.report import as_html
+from capebridge.flowsheet.results.text import as_text
+from capebridge.flowsheet.solving.recycle_solvers import SOLVERS
 from capebridge.unit import log
 
 
@@ -19,14 +26,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--via", choices=["shim"], help="call every model through the C# shim, as a simulator does"
     )
+    parser.add_argument("--solver", choices=SOLVERS, help="for recycles, in place of the file's")
+    parser.add_argument("--report", type=Path, metavar="OUT.html", help="write a report page")
+    parser.add_argument("--csv", type=Path, metavar="OUT.csv", help="write the stream table")
 
 
 def execute(options: argparse.Namespace) -> int:
+    width = shutil.get_terminal_size((100, 24)).columns
     with _messages_to_stderr():
-        solution = solve(read_flowsheet(options.file, via_shim=options.via == "shim"))
-    print(json.dumps(output.as_json(solution)) if options.json else output.as_text(solution))
+        flowsheet = read_flowsheet(options.file, via_shim=options.via == "shim")
+        flowsheet.settings = replace(
+            flowsheet.settings, solver=options.solver or flowsheet.settings.solver
+        )
+        solution = solve(flowsheet)
+        # Properties are fetched on first use, so a package may still print here.
+        text = json.dumps(as_json(solution)) if options.json else as_text(solution, width)
+        files = [
+            (path, make(solution), encoding)
+            for path, make, encoding in (
+                (options.report, as_html, "utf-8"),
+                (options.csv, as_csv, CSV_ENCODING),
+            )
+            if path
+        ]
+    print(text)
     if not solution.converged:
         print(f"capebridge: {solution.failure}", file=sys.stderr)
+    for path, content, encoding in files:
+        with writing(path):
+            path.write_text(content, encoding, newline="")
     return 0 if solution.converged else 1
 
 

@@ -1,47 +1,160 @@
 """A flowsheet in memory, and its solution."""
 
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from capebridge.properties import Stream, Thermo
+from capebridge.standard.errors import InputError
 from capebridge.unit.base import Unit
+from capebridge.unit.layout import layout_of
+from capebridge.unit.monitor import Monitor
 from capebridge.unit.ports import Socket
 from capebridge.unit.signal_links import Signals
 
+if TYPE_CHECKING:
+    from capebridge.flowsheet.paths import Quantity
+
 StreamValue = Stream | Signals
+
+MOLES, MASS = "mol/s", "kg/s"
+
+
+@dataclass(frozen=True)
+class MaterialFeed:
+    """A stream as the file gives it. It needs no particular property package."""
+
+    amounts: Mapping[str, tuple[float, str]]
+    """Each compound's flow, in MOLES or MASS."""
+    specification: Mapping[str, float]
+    total: tuple[float, str] | None = None
+    """If given, the amounts are only proportions."""
+
+    def flashed(self, thermo: Thermo) -> Stream:
+        flows, named = np.zeros(len(thermo.compounds)), dict[int, str]()
+        for name, (amount, unit) in self.amounts.items():
+            if named.setdefault(i := thermo.position(name), name) != name:
+                raise InputError(f"{named[i]} and {name} are one compound. List it once.")
+            flows[i] = amount / thermo.molar_masses[i] if unit == MASS else amount
+        stream = thermo.flash(flows, **self.specification)
+        if self.total is None:
+            return stream
+        total, unit = self.total
+        return stream.scaled(total / ((stream.mass_flow if unit == MASS else stream.flow) or 1))
+
+
+Given = MaterialFeed | StreamValue
+
+
+def value_of(given: Given, thermo: Thermo | None) -> StreamValue:
+    if not isinstance(given, MaterialFeed):
+        return given
+    if thermo is None:
+        raise InputError(
+            "A flowsheet with material streams needs a material port, for its thermodynamics."
+        )
+    return given.flashed(thermo)
 
 
 @dataclass
 class Block:
     """A unit, and the name of the stream on each of its connected sockets."""
 
+    make: Callable[[], Unit]
     unit: Unit
-    streams: dict[Socket, str]
+    inlets: dict[Socket, str]
+    outlets: dict[Socket, str]
 
-    @property
-    def inlets(self) -> dict[Socket, str]:
-        return {socket: name for socket, name in self.streams.items() if socket.port.is_inlet}
+    def copy(self) -> "Block":
+        unit = self.make()
+        inputs = (name for name, each in layout_of(unit).parameters.items() if not each.output)
+        vars(unit).update({name: getattr(self.unit, name) for name in inputs})
+        return replace(self, unit=unit)
 
-    @property
-    def outlets(self) -> dict[Socket, str]:
-        return {socket: name for socket, name in self.streams.items() if not socket.port.is_inlet}
+
+@dataclass(frozen=True)
+class Spec:
+    """A design specification."""
+
+    vary: "Quantity"
+    lower: float
+    upper: float
+    result: "Quantity"
+    target: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: str = "newton"
+    tolerance: float = 1e-8
+    max_passes: int = 1000
 
 
 @dataclass
 class Flowsheet:
-    thermo: Thermo
-    feeds: dict[str, StreamValue]
-    blocks: dict[str, Block]
-    """In an order in which they can be solved."""
+    path: Path
+    thermo: Thermo | None = None
+    """None in a flowsheet that is a unit, until its host's is known."""
+    feeds: dict[str, Given] = field(default_factory=dict)
+    guesses: dict[str, Given] = field(default_factory=dict)
+    blocks: dict[str, Block] = field(default_factory=dict)
+    specs: dict[str, Spec] = field(default_factory=dict)
+    monitors: dict[str, Monitor] = field(default_factory=dict)
+    settings: Settings = Settings()
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The unit that each stream leaves."""
+        return {s: name for name, block in self.blocks.items() for s in block.outlets.values()}
+
+    @property
+    def products(self) -> list[str]:
+        entering = {s for block in self.blocks.values() for s in block.inlets.values()}
+        return [name for name in (*self.feeds, *self.sources) if name not in entering]
+
+    def copy(self) -> "Flowsheet":
+        """With new units, so that one solve leaves nothing for the next."""
+        blocks = {name: block.copy() for name, block in self.blocks.items()}
+        return replace(self, feeds=dict(self.feeds), blocks=blocks)
+
+
+@dataclass
+class History:
+    """One recycle loop's largest error after each pass."""
+
+    name: str
+    errors: list[float] = field(default_factory=list)
 
 
 @dataclass
 class Solution:
-    """All that was solved. After a failure, the streams and units before it."""
+    """All that was solved. After a failure, the streams and units up to it."""
 
-    streams: dict[str, StreamValue]
+    flowsheet: Flowsheet
+    streams: dict[str, StreamValue] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
+    monitors: dict[str, Monitor] = field(default_factory=dict)
+    loops: list[History] = field(default_factory=list)
+    messages: list[logging.LogRecord] = field(default_factory=list)
     failure: str = ""
 
     @property
     def converged(self) -> bool:
         return not self.failure
+
+    @property
+    def iterations(self) -> int:
+        """Passes round all loops, or 1 if there is none."""
+        return sum(len(loop.errors) for loop in self.loops) or 1
+
+    @property
+    def materials(self) -> dict[str, Stream]:
+        return {name: each for name, each in self.streams.items() if isinstance(each, Stream)}
+
+    @property
+    def signals(self) -> dict[str, dict[str, Any]]:
+        return {name: each for name, each in self.streams.items() if not isinstance(each, Stream)}

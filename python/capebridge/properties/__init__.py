@@ -6,7 +6,7 @@ from capebridge.properties.databank import Compound
 from capebridge.properties.material import MaterialObject
 from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import PhaseState, Specification, Vector
-from capebridge.properties.stream import Phase, Stream, mix
+from capebridge.properties.stream import Phase, Stream, duty_between, mix
 from capebridge.properties.thermo import Thermo
 
 __all__ = [
@@ -26,5 +26,6 @@ __all__ = [
     "Stream",
     "Thermo",
     "Vector",
+    "duty_between",
     "mix",
 ]

@@ -63,6 +63,17 @@ def split_flows(flows: Flows, compounds: Compounds, scale: float = 0) -> tuple[f
     return total, z
 
 
+def atoms_of(formula: str) -> dict[str, float]:
+    """The count of each element, or nothing if this is not a formula."""
+    from chemicals.elements import nested_formula_parser, periodic_table
+
+    try:
+        atoms: dict[str, float] = nested_formula_parser(formula.strip())
+    except (ValueError, IndexError, KeyError):
+        return {}
+    return atoms if all(symbol in periodic_table for symbol in atoms) else {}
+
+
 def equimolar(compounds: Compounds) -> Vector:
     """The composition given to an empty stream when nothing better is known."""
     return split_flows(np.ones(len(compounds)), compounds)[1]

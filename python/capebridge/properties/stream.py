@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from capebridge.properties.compounds import Compounds, Flows, split_flows
 from capebridge.properties.state import (
     PhaseKind,
@@ -114,6 +116,11 @@ class Stream:
         return frozen(self.flows * self._thermo.molar_masses)
 
     @property
+    def concentrations(self) -> Vector:
+        """Of each compound, over all phases, mol/m3."""
+        return frozen(self.z * self.prop("density"))
+
+    @property
     def molar_mass(self) -> float:
         """Mean molar mass, kg/mol."""
         return float(self.z @ self._thermo.molar_masses)
@@ -183,11 +190,42 @@ class Stream:
     ) -> "Stream":
         """A new stream with these flows (by default the same) at two specified values."""
         specification = Specification.checked(T, P, h, s, vapor_fraction)
-        flow, z = self.flow, self.z
-        if flows is not None:
-            flow, fractions = split_flows(flows, self.compounds, scale=flow)
-            z = fractions if flow else z
+        flow, z = self._amounts(flows)
         return Stream(self._thermo, Content.flashed(flow, z, self._thermo.solve(z, specification)))
+
+    def as_phase(
+        self,
+        kind: PhaseKind,
+        flows: Flows | None = None,
+        *,
+        T: float | None = None,
+        P: float | None = None,
+    ) -> "Stream":
+        """A new stream that is all "vapor" or all "liquid", with no flash, stable or not."""
+        T, P = self.T if T is None else T, self.P if P is None else P
+        Specification.checked(T, P, None, None, None)
+        flow, z = self._amounts(flows)
+        phase = PhaseState(self._thermo.label_of(kind), kind, 1.0, float(T), float(P), z)
+        return Stream(self._thermo, Content.flashed(flow, z, (phase,)))
+
+    def heated(
+        self, duty: float = 0.0, *, P: float | None = None, flows: Flows | None = None
+    ) -> "Stream":
+        """A new stream after `duty` (W) is added, and for other flows their heat of reaction."""
+        flow, z = self._amounts(flows)
+        P = self.P if P is None else P
+        if not flow:
+            if duty:
+                raise InputError("There is no flow to take up the duty.")
+            return self.flash(flows, T=self.T, P=P)
+        hidden = self._thermo.hidden_heat(flow * z - self.flows, self.flow)
+        return self.flash(flows, P=P, h=(self.enthalpy_flow + duty - hidden) / flow)
+
+    def _amounts(self, flows: Flows | None) -> tuple[float, Vector]:
+        if flows is None:
+            return self.flow, self.z
+        flow, z = split_flows(flows, self.compounds, scale=self.flow)
+        return flow, z if flow else self.z
 
     def scaled(self, factor: float) -> "Stream":
         """A new stream in the same state with `factor` times the flow."""
@@ -278,6 +316,18 @@ def mix(streams: Iterable[Stream], *, P: float | None = None) -> Stream:
     flow = sum(stream.flow for stream in flowing)
     h = sum(stream.enthalpy_flow for stream in flowing) / flow
     return first.flash(sum(stream.flows for stream in flowing), P=P, h=h)
+
+
+def duty_between(feeds: Stream | Iterable[Stream], products: Stream | Iterable[Stream]) -> float:
+    """The heat and work (W) that turn the feeds into the products, with any heat of reaction."""
+    inlets, outlets = (
+        [each] if isinstance(each, Stream) else list(each) for each in (feeds, products)
+    )
+    require_same_thermo([*inlets, *outlets])
+    signed = [(-1, each) for each in inlets] + [(1, each) for each in outlets]
+    made = np.sum([sign * each.flows for sign, each in signed], axis=0)
+    hidden = signed[0][1].thermo.hidden_heat(made, sum(each.flow for each in inlets))
+    return sum(sign * each.enthalpy_flow for sign, each in signed) + hidden
 
 
 def require_same_thermo(streams: Iterable[Stream]) -> None:

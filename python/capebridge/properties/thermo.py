@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from capebridge.properties import indirect
-from capebridge.properties.compounds import Compounds, Flows, equimolar, split_flows
+from capebridge.properties.compounds import Compounds, Flows, atoms_of, equimolar, split_flows
 from capebridge.properties.state import (
     Flash,
     PhaseKind,
@@ -18,7 +19,7 @@ from capebridge.properties.state import (
     frozen,
 )
 from capebridge.properties.stream import Content, Stream
-from capebridge.standard.errors import NotAvailableError, ThermoError
+from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property, phase_property
 
 _DENSITY = phase_property("density")
@@ -94,6 +95,46 @@ class Thermo(ABC):
             raise ThermoError(f"No molar mass is known for {', '.join(unknown)}.")
         return frozen(masses)
 
+    def label_of(self, kind: PhaseKind) -> str:
+        for label, each in self.phase_kinds.items():
+            if each == kind:
+                return label
+        raise InputError(f"The thermodynamics has no phase of the kind {kind!r}.")
+
+    def hidden_heat(self, made: Vector, flow: float = 0.0) -> float:
+        """The part of a reaction's enthalpy change (W) that this package's enthalpies leave out.
+
+        `made` is each compound's net production, mol/s, in which round-off of `flow` is ignored.
+        The result is zero for a package whose enthalpies include formation.
+        """
+        reacting = np.flatnonzero(np.abs(made) > 1e-11 * flow)
+        offsets = self.formation_offsets[reacting] if len(reacting) else np.empty(0)
+        if lacking := [self.compounds[i] for i in reacting[np.isnan(offsets)]]:
+            raise NotAvailableError(f"No heat of formation is known for {', '.join(lacking)}.")
+        return float(made[reacting] @ offsets)
+
+    @cached_property
+    def formation_offsets(self) -> Vector:
+        """J/mol to add for each compound, so that enthalpies count from the elements; or NaN."""
+        formation = np.asarray(self.constant("idealGasEnthalpyOfFormationAt25C"), np.float64)
+        return frozen(formation - self.ideal_gas_values("enthalpy", 298.15))
+
+    def ideal_gas_values(self, name: str, T: float) -> Vector:
+        """A property of each pure compound's vapour at 1 Pa, where it is an ideal gas."""
+        label, wanted = self.label_of("vapor"), phase_property(name)
+        gases = (PhaseState(label, "vapor", 1, T, 1.0, x) for x in np.eye(len(self.compounds)))
+        return frozen([float(self.phase_value(wanted, gas)) for gas in gases])
+
+    def position(self, compound: str) -> int:
+        """Finds a compound by name in any letter case, by CAS number, or by formula."""
+        if compound not in self.compounds:
+            for name in ("casRegistryNumber", "iupacName", "chemicalFormula"):
+                with suppress(ThermoError):
+                    keys = [_identity(each, name) for each in self.constant(name)]
+                    if (key := _identity(compound, name)) and keys.count(key) == 1:
+                        return keys.index(key)
+        return self.compounds.index(compound)
+
     def flash(
         self,
         flows: Flows,
@@ -154,3 +195,10 @@ class Thermo(ABC):
             f"A mixture of {' and '.join(phase.kind for phase in present)} has no single "
             f"{wanted.name}. Ask one phase, as in stream.liquid.prop({wanted.name!r})."
         )
+
+
+def _identity(text: object, constant: str) -> object:
+    """A formula counts by its atoms, since NH3 is also written H3N."""
+    if not isinstance(text, str):
+        return None
+    return atoms_of(text) if constant == "chemicalFormula" else text.strip().casefold()

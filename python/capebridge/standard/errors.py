@@ -79,6 +79,12 @@ class ThermoWarning(UserWarning):
     """Results may be poor: binary parameters are missing, or a second liquid was left out."""
 
 
+class ConvergenceError(CapeBridgeError, RuntimeError):
+    """Equations, a recycle or a design specification did not converge."""
+
+    cape_error = "ECapeSolvingError"
+
+
 class CallOrderError(CapeBridgeError, RuntimeError):
     """The host called at a time when the call is not allowed."""
 
@@ -109,3 +115,9 @@ class SetupError(CapeBridgeError, RuntimeError):
     """This computer or installation lacks something that a command needs."""
 
     cape_error = "ECapeFailedInitialisation"
+
+
+class LegacyError(CapeBridgeError, RuntimeError):
+    """A Fortran routine or a GAMS run failed."""
+
+    cape_error = "ECapeSolvingError"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
+from capebridge.standard.compounds import CONSTANTS, OF_PRESSURE, OF_TEMPERATURE, folded
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 
@@ -140,3 +141,12 @@ def phase_property(name: str) -> Property:
                 thermo10_name=found.thermo10_name and f"{found.thermo10_name}.{derivative}",
             )
     raise InputError(f"There is no derivative {suffix!r}. {suggest(suffix, DERIVATIVE_RANKS)}")
+
+
+@cache
+def any_name(name: str) -> str:
+    """The standard's spelling of a phase property, a constant or a pure compound's property."""
+    for known in (*CONSTANTS, *OF_TEMPERATURE, *OF_PRESSURE):
+        if folded(known) == folded(name):
+            return known
+    return phase_property(name).name

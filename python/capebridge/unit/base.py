@@ -1,7 +1,8 @@
 """The base class of every unit operation."""
 
+import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from capebridge.members import Model
 from capebridge.properties import Thermo
@@ -18,6 +19,9 @@ class Unit(Model):
     The first paragraph of the docstring describes the unit in a simulator's palette.
     """
 
+    needs: ClassVar[tuple[str, ...]] = ()
+    """Properties, constants and pure properties that the package must have, by CAPE-OPEN name."""
+
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
         super().__init_subclass__(**options)
         declare_unit(cls, abstract)
@@ -32,6 +36,19 @@ class Unit(Model):
     def log(self) -> Log:
         """Writes to the host's message window: `self.log.warning("...")`."""
         return LOG
+
+    def is_given(self, name: str) -> bool:
+        """Whether an optional parameter has a value."""
+        return not math.isnan(getattr(self, name))
+
+    def one_of(self, *names: str) -> str:
+        """Which of these optional parameters is given. Raises unless exactly one is."""
+        given = list(filter(self.is_given, names))
+        if len(given) != 1:
+            raise InputError(
+                f"Give exactly one of {', '.join(names)}, not {' and '.join(given) or 'none'}."
+            )
+        return given[0]
 
     def validate(self) -> None:
         """Optional. Raise to refuse parameters, connections or compounds before a solve."""

@@ -7,13 +7,25 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from capebridge.members import Member, Model, declare, members_of, name_clashes, refuse_mistakes
+from capebridge.standard.errors import InputError
+from capebridge.standard.properties import any_name
 from capebridge.unit.parameters import Parameter
 from capebridge.unit.ports import Port, Socket
 from capebridge.unit.state import Report, Saved
 
 Kind = TypeVar("Kind")
 
-_RESERVED = ("calculate", "validate", "solve", "log", "thermo", "self")
+_RESERVED = (
+    "calculate",
+    "validate",
+    "solve",
+    "log",
+    "thermo",
+    "needs",
+    "is_given",
+    "one_of",
+    "self",
+)
 _CACHE = "_capebridge_layout"
 
 
@@ -45,7 +57,19 @@ def layout_of(model: Model | type[Model]) -> Layout:
 def declare_unit(cls: type[Model], abstract: bool) -> None:
     mistakes = [*_method_mistakes(cls, abstract), *declare(cls, abstract, _RESERVED)]
     sockets = [each.name for port in layout_of(cls).ports.values() for each in port.sockets()]
-    refuse_mistakes(cls, [*mistakes, *name_clashes(sockets)])
+    refuse_mistakes(cls, [*mistakes, *name_clashes(sockets), *_need_mistakes(cls)])
+
+
+def _need_mistakes(cls: type) -> Iterator[str]:
+    needs = getattr(cls, "needs", ())
+    if not isinstance(needs, tuple | list):
+        yield f"needs must be a tuple. Write needs = ({needs!r},)."
+        return
+    for name in needs:
+        try:
+            any_name(name)
+        except InputError as error:
+            yield f"In needs: {error}"
 
 
 def _method_mistakes(cls: type, abstract: bool) -> Iterator[str]:

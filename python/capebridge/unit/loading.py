@@ -7,6 +7,9 @@ import linecache
 import sys
 import threading
 import tokenize
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -17,11 +20,15 @@ from capebridge.standard.errors import InputError
 from capebridge.text import decode, suggest
 from capebridge.unit.failures import describe
 
+# A flowsheet file is a model too. Its reader is in a higher layer, so it is known here by name.
+_OTHER_FORMATS = {".toml": "capebridge.flowsheet.composite"}
+
 Kind = TypeVar("Kind", bound=Model)
 
 _lock = threading.RLock()
 _sources: dict[str, bytes] = {}
 _folders: list[Path] = []
+_used: ContextVar[set[Path] | None] = ContextVar("used", default=None)
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class ModelReference:
         source, _, class_name = text.strip().rpartition(":")
         if not (source and class_name.isidentifier()):
             source, class_name = text.strip(), ""
-        if source.lower().endswith(".py"):
+        if source.lower().endswith((".py", *_OTHER_FORMATS)):
             # Flowsheet files written on Windows are run elsewhere too.
             return cls(((folder or Path()) / source.replace("\\", "/")).resolve(), class_name)
         if all(part.isidentifier() for part in source.split(".")):
@@ -51,7 +58,13 @@ class ModelReference:
 
 def load_models(reference: ModelReference, kind: type[Kind]) -> dict[str, type[Kind]]:
     """The named class, or every model that the file defines. Raises InputError."""
-    module = _load_module(reference.source, reference.folder)
+    note_use(source := reference.source)
+    if isinstance(source, Path) and (reader := _OTHER_FORMATS.get(source.suffix.lower())):
+        model = importlib.import_module(reader).load(source)
+        if not issubclass(model, kind):
+            raise InputError(f"{source} is a flowsheet, not a {kind.__name__}.")
+        return {model.__name__: model}
+    module = _load_module(source, reference.folder)
     models = {
         name: value
         for name, value in vars(module).items()
@@ -85,6 +98,34 @@ def load_model(reference: ModelReference, kind: type[Kind]) -> type[Kind]:
             f"{reference.source} defines {', '.join(models)}. Name one, as in {reference}:{first}."
         )
     return models[first]
+
+
+@contextmanager
+def recording_files() -> Iterator[set[Path]]:
+    """Collects the files of the models loaded inside, and the modules beside them."""
+    files: set[Path] = set()
+    token = _used.set(files)
+    try:
+        yield files
+    finally:
+        _used.reset(token)
+    folders = {file.parent for file in files}
+    for name, module in list(sys.modules.items()):
+        file = (
+            Path(vars(module).get("__file__") or "") if isinstance(module, ModuleType) else Path()
+        )
+        if any(_is_beside(file, name, folder) for folder in folders):
+            files.add(file)
+
+
+def note_use(source: Path | str) -> None:
+    if isinstance(source, Path) and (files := _used.get()) is not None:
+        files.add(source.resolve())
+
+
+def _is_beside(file: Path, module: str, folder: Path) -> bool:
+    top = module.partition(".")[0]
+    return file == folder / f"{top}.py" or file.is_relative_to(folder / top)
 
 
 def _load_module(source: Path | str, folder: Path | None) -> ModuleType:
@@ -145,6 +186,6 @@ def _offer_neighbours(folder: Path) -> None:
         file = Path(vars(module).get("__file__") or "") if isinstance(module, ModuleType) else None
         if file is None or not file.name:
             continue
-        is_foreign = any(file == o / f"{top}.py" or file.is_relative_to(o / top) for o in others)
+        is_foreign = any(_is_beside(file, name, other) for other in others)
         if is_foreign and ((folder / f"{top}.py").is_file() or (folder / top).is_dir()):
             del sys.modules[name]

@@ -18,17 +18,44 @@ class Log(logging.LoggerAdapter[logging.Logger]):
 
 LOG = Log(LOGGER)
 
-SPEAKER: ContextVar[str] = ContextVar("speaker", default="")
-"""The flowsheet's name for the unit that is being solved."""
+_speaker: ContextVar[str] = ContextVar("speaker", default="")
+_held: ContextVar[list[logging.LogRecord] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
 def speaking_as(name: str) -> Iterator[None]:
-    token = SPEAKER.set(name)
+    """Names the unit of a flowsheet whose messages follow."""
+    token = _speaker.set(".".join(filter(None, [_speaker.get(), name])))
     try:
         yield
     finally:
-        SPEAKER.reset(token)
+        _speaker.reset(token)
+
+
+@contextmanager
+def holding() -> Iterator[list[logging.LogRecord]]:
+    """Keeps messages back, since those of a trial pass round a recycle would mislead."""
+    records: list[logging.LogRecord] = []
+    token = _held.set(records)
+    try:
+        yield records
+    finally:
+        _held.reset(token)
+
+
+def release(records: list[logging.LogRecord]) -> None:
+    for record in records:
+        LOGGER.handle(record)
+
+
+def _mark_or_hold(record: logging.LogRecord) -> bool:
+    vars(record).setdefault("speaker", _speaker.get())
+    if (held := _held.get()) is not None:
+        held.append(record)
+    return held is None
+
+
+LOGGER.addFilter(_mark_or_hold)
 
 
 class Formatter(logging.Formatter):
@@ -36,4 +63,4 @@ class Formatter(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         level = record.levelname.capitalize() if record.levelno >= logging.WARNING else ""
-        return ": ".join(filter(None, [SPEAKER.get(), level, super().format(record)]))
+        return ": ".join(filter(None, [vars(record).get("speaker"), level, super().format(record)]))

@@ -95,12 +95,13 @@ class Bounded(Parameter[Value]):
 
 
 class Real(Bounded[float]):
-    """A number in the SI `unit`. Without a default it is NaN, and an input must be given.
+    """A number in the SI `unit`. Without a default it is NaN, and an input must be given
+    unless it is `optional`.
 
     `difference=True` tells the host that offsets do not apply: 5 K is 5 °C, not -268 °C.
     """
 
-    settings = ("unit", "lower", "upper", "difference")
+    settings = ("unit", "lower", "upper", "difference", "optional")
 
     def __init__(
         self,
@@ -110,11 +111,13 @@ class Real(Bounded[float]):
         lower: float | None = None,
         upper: float | None = None,
         difference: bool = False,
+        optional: bool = False,
         output: bool = False,
         description: str = "",
     ) -> None:
         self._bound(lower, upper)
         self._measure(unit, difference)
+        self.optional = bool(optional)
         super().__init__(default, output, description)
 
     def convert(self, value: object) -> float:
@@ -131,7 +134,7 @@ class Real(Bounded[float]):
         return number
 
     def lacks(self, value: object) -> bool:
-        return isinstance(value, float) and math.isnan(value)
+        return not self.optional and isinstance(value, float) and math.isnan(value)
 
 
 class Integer(Bounded[int]):
@@ -233,7 +236,7 @@ class Option(Parameter[str]):
 class Array(Bounded[Vector]):
     """A read-only row of numbers in the SI `unit`, of any length unless `size` is given."""
 
-    settings = (*Real.settings, "size")
+    settings = ("unit", "lower", "upper", "difference", "size")
 
     def __init__(
         self,

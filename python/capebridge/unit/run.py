@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from capebridge.members import STAGE, Model, Stage, stage_of
 from capebridge.properties import Thermo
 from capebridge.standard.errors import InputError, ModelError
+from capebridge.standard.properties import any_name
 from capebridge.unit.layout import layout_of
 from capebridge.unit.material_links import InletStream, OutletStream
 from capebridge.unit.ports import Carries, Port, PortList, Socket
@@ -60,6 +61,12 @@ class Run:
         for name, parameter in self.layout.parameters.items():
             if not parameter.output and parameter.lacks(values[name]):
                 problems.append(f"The parameter {name} has no value. Give it one.")
+        if lacking := [
+            n for n in self.unit.needs if self.thermo and not self.thermo.offers(any_name(n))
+        ]:
+            problems.append(
+                f"The model needs {', '.join(lacking)}, which the property package lacks."
+            )
         if problems:
             raise InputError(" ".join(problems))
         verdict = self._call(self.unit.validate, Stage.VALIDATING)

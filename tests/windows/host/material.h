@@ -108,6 +108,8 @@ struct Material final : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, I
                 for (size_t i = 0; i < thermo.names.size(); i++) {
                     VARIANT value{};
                     if (name == "molecularweight") value.vt = VT_R8, value.dblVal = thermo.compound(i).molarMass;
+                    else if (name == "idealgasenthalpyofformationat25c") value.vt = VT_R8, value.dblVal = thermo.compound(i).formation;
+                    else if (name == "chemicalformula") value.vt = VT_BSTR, value.bstrVal = bstr(thermo.compound(i).formula);
                     else if (name == "iupacname") value.vt = VT_BSTR, value.bstrVal = bstr(lower(thermo.names[i]));
                     else throw std::runtime_error("this host has no constant " + name);
                     values.push_back(value);

@@ -10,12 +10,20 @@
 
 using Numbers = std::vector<double>;
 
-struct Compound { double molarMass, boilingPoint, vaporisation, heatCapacity; };
+struct Compound {
+    double molarMass, boilingPoint, vaporisation, heatCapacity, formation = NAN;
+    std::string formula = "";
+};
 
 inline const std::map<std::string, Compound> COMPOUNDS = {
     {"PENTANE", {72.15, 309.2, 25800, 140}},
     {"HEXANE", {86.18, 341.9, 28900, 165}},
     {"OCTANE", {114.23, 398.8, 34400, 215}},
+    {"NITROGEN", {28.01, 77.4, 5570, 30, 0, "N2"}},
+    {"HYDROGEN", {2.016, 20.3, 900, 29, 0, "H2"}},
+    {"AMMONIA", {17.03, 239.8, 23300, 45, -45900, "NH3"}},
+    {"METHANE", {16.04, 111.7, 8190, 52, -74600, "CH4"}},
+    {"ARGON", {39.95, 87.3, 6430, 21, 0, "Ar"}},
 };
 
 /// x and y are the liquid's and the vapour's compositions, of a first drop or bubble too.

@@ -11,16 +11,6 @@ from capebridge.standard.dimensions import BASE_UNITS
 from capebridge.unit.parameters import Array, Boolean, Integer, Parameter, Real, Text
 
 
-class OptionalReal(Real):
-    """Whether UNDEFINED will do is for the component to say."""
-
-    def check(self, value: object) -> float:
-        return self.convert(value)
-
-    def lacks(self, value: object) -> bool:
-        return False
-
-
 def members(component: HostObject, collection: str) -> Iterator[tuple[str, HostObject]]:
     """Each member is released when the next is asked for."""
     handle = 0
@@ -83,7 +73,7 @@ def _declared(item: HostObject) -> Parameter[Any]:
             "output": output,
         }
         if kind == "CAPE_REAL":
-            return OptionalReal(*given, **options)
+            return Real(*given, optional=True, **options)
         if all(isinstance(each, int | float) for each in value or ()):
             return Array(*given, **options)
         return Text(repr(value), output=True)

@@ -35,8 +35,10 @@ def load_shim() -> None:
         except Exception as error:
             cure = "" if sys.platform == "win32" else " Install Mono (Debian: mono-devel)."
             raise SetupError(f"No .NET runtime could be started.{cure} ({error})") from error
-        # Its shutdown is slow, can hang, and is of no use to a process that is ending.
+        # These shutdowns take seconds, can hang, and are of no use to a process that is ending.
         atexit.unregister(pythonnet.unload)
+        if stop_mono := getattr(sys.modules.get("clr_loader.mono"), "_release", None):
+            atexit.unregister(stop_mono)
         import clr
 
         clr.AddReference(str(files.BINARIES / "CapeOpenShim.dll"))

@@ -132,7 +132,7 @@ def unit_via_shim(unit: Unit, thermo10_only: bool = False) -> Unit:
         k: v for k, v in declarations(capture(unit, Mismatch())).items() if not isinstance(v, Saved)
     }
     proxy = _proxy(name, members, component, life)
-    proxy._thermo10_only = thermo10_only
+    proxy._thermo10_only, type(proxy).needs = thermo10_only, unit.needs
     vars(proxy).update({name: getattr(unit, name) for name in layout_of(unit).parameters})
     proxy._sent = dict(vars(proxy))
     return proxy

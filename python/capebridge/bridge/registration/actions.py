@@ -14,6 +14,7 @@ from capebridge.text import suggest
 from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
 from capebridge.unit.loading import ModelReference, load_models
+from capebridge.unit.monitor import Monitor
 
 
 def register(
@@ -21,8 +22,12 @@ def register(
 ) -> list[Registration]:
     """Registers every model that the reference names, or none of them."""
     files.require_shim()
-    models = load_models(reference, Model)
+    models = {k: v for k, v in load_models(reference, Model).items() if not issubclass(v, Monitor)}
     require_windows()
+    if not models:
+        raise InputError(
+            f"{reference} has only monitors, which work in capebridge's own host alone."
+        )
     if name and len(models) > 1:
         raise InputError(f"--name needs one model. Write {reference}:{next(iter(models))}.")
     classes, root = Classes(machine), files.root_folder(machine)

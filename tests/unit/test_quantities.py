@@ -1,7 +1,7 @@
 import pytest
 
 from capebridge import InputError
-from capebridge.flowsheet.quantities import to_si
+from capebridge.unit.quantities import to_si
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,7 @@ def test_a_difference_has_no_offset():
         ("10⁵ Pa", "Pa", "as in 1e5"),
         ("4 kJ/kg K", "J/(kg K)", "brackets"),
         ("1 m**9**9**9", "m", "ambiguous"),
+        ("5 delta_degC", "K", "is a temperature difference"),
         ("25 C", "K", "write degC"),
         ("1 bar", "K", "must convert to K"),
         ("3000 rpm", "1/s", "wrong dimension"),

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from capebridge.properties.state import as_number
-from capebridge.standard.dimensions import dimension_of
+from capebridge.standard.dimensions import Dimension, dimension_of
 from capebridge.standard.errors import InputError
 from capebridge.unit.parameters import Array, Parameter, Real
 
@@ -35,24 +35,25 @@ def to_any_si(value: object, units: tuple[str, ...], difference: bool = False) -
     number, typed = _split(value, units[0])
     if not typed:
         return number, units[0]
-    try:
-        quantity = _registry().Quantity(number, _registry().parse_units(_GAUGE.get(typed, typed)))
-        if difference:
-            quantity = quantity - _registry().Quantity(0.0, quantity.units)
-        base = quantity.to_base_units()
-    except Exception as error:  # pint's parser raises errors of many types.
-        raise InputError(
-            f"The unit in {value!r} is unknown. Units are case-sensitive: degC, bar, kPa, kmol/h."
-        ) from error
-    exponents = dict(base.unit_items())
-    dimension = tuple(float(exponents.pop(name, 0)) for name in _PINT_BASE_UNITS)
+    number, dimension = _in_base_units(number, typed, difference, value)
+    if not difference and units == ("K",) and re.search("delta_|Δ", typed):
+        raise InputError(f"{value!r} is a temperature difference, and this is a temperature.")
     for unit in units:
-        if not exponents and dimension == dimension_of(unit):
-            offset = _ATMOSPHERE if typed in _GAUGE and not difference else 0.0
-            return float(base.magnitude) + offset, unit
+        if dimension == dimension_of(unit):
+            return number, unit
     wanted = " or ".join(unit or "a plain number" for unit in units)
     hint = " For degrees write degC or degF." if typed in ("C", "F") else ""
     raise InputError(f"{value!r} has the wrong dimension: it must convert to {wanted}.{hint}")
+
+
+def conversion(unit: str, difference: bool = False) -> tuple[float, float]:
+    """Factor and offset: the SI value is factor * value + offset."""
+    if not unit:
+        return 1.0, 0.0
+    typed = _split(f"1 {unit}", "")[1]
+    return _in_base_units(1.0, typed, True, unit)[0], _in_base_units(0.0, typed, difference, unit)[
+        0
+    ]
 
 
 def parameter_value(parameter: Parameter[Any], value: object) -> object:
@@ -61,6 +62,25 @@ def parameter_value(parameter: Parameter[Any], value: object) -> object:
     if isinstance(parameter, Array) and isinstance(value, list):
         return [to_si(item, parameter.unit, parameter.difference) for item in value]
     return value
+
+
+def _in_base_units(
+    number: float, typed: str, difference: bool, shown: object
+) -> tuple[float, Dimension]:
+    try:
+        quantity = _registry().Quantity(number, _registry().parse_units(_GAUGE.get(typed, typed)))
+        if difference:
+            quantity = quantity - _registry().Quantity(0.0, quantity.units)
+        base = quantity.to_base_units()
+    except Exception as error:  # pint's parser raises errors of many types.
+        raise InputError(
+            f"The unit in {shown!r} is unknown. Units are case-sensitive: degC, bar, kPa, kmol/h."
+        ) from error
+    exponents = dict(base.unit_items())
+    dimension = tuple(float(exponents.pop(name, 0)) for name in _PINT_BASE_UNITS)
+    offset = _ATMOSPHERE if typed in _GAUGE and not difference else 0.0
+    # Any unit that is left, such as bits, makes a dimension that matches none of ours.
+    return float(base.magnitude) + offset, (*dimension, *exponents.values())
 
 
 def _split(value: object, example_unit: str) -> tuple[float, str]:

@@ -1,0 +1,162 @@
+"""A whole flowsheet file as one unit, on its host's thermodynamics."""
+
+import copy
+import re
+import types
+from pathlib import Path
+from typing import Any, ClassVar
+
+from capebridge.flowsheet.model import Flowsheet
+from capebridge.flowsheet.nesting import nested
+from capebridge.flowsheet.paths import Quantity, find_quantity, stream_kinds
+from capebridge.flowsheet.reading.file import read_contents, unit_count
+from capebridge.flowsheet.reading.tables import Table
+from capebridge.flowsheet.results.text import as_text
+from capebridge.flowsheet.solving.solver import solve
+from capebridge.members import Member
+from capebridge.properties import Stream
+from capebridge.standard.errors import ConvergenceError, InputError
+from capebridge.text import suggest
+from capebridge.unit import ports
+from capebridge.unit.base import Unit
+from capebridge.unit.layout import layout_of
+from capebridge.unit.parameters import Parameter, Real
+from capebridge.unit.ports import Carries
+from capebridge.unit.run import links_of
+from capebridge.unit.state import Report, Saved
+
+_PORTS: dict[Carries, Any] = {
+    Carries.MATERIAL: (ports.Inlet, ports.Outlet),
+    Carries.ENERGY: (ports.EnergyInlet, ports.EnergyOutlet),
+    Carries.INFORMATION: (ports.InformationInlet, ports.InformationOutlet),
+}
+
+
+class Composite(Unit, abstract=True):
+    _template: ClassVar[Flowsheet]
+    _exposed: ClassVar[dict[str, Quantity]]
+    _unit_count: ClassVar[int]
+
+    _inner: Saved[dict[str, Any]] = Saved({})
+    """The Saved values of the units inside, each under "unit/name"."""
+    summary = Report()
+
+    def calculate(self) -> None:
+        flowsheet, layout, links = self._template.copy(), layout_of(self), links_of(self)
+        flowsheet.thermo = next(
+            (link.thermo for link in links.values() if isinstance(link, Stream)), None
+        )
+        flowsheet.monitors = {}
+        for name, link in links.items():
+            if layout.ports[name].is_inlet:
+                flowsheet.feeds[name] = link if isinstance(link, Stream) else link.signals
+        for name, quantity in self._exposed.items():
+            if not layout.parameters[name].output:
+                quantity.write(flowsheet, getattr(self, name))
+        self._share_state(flowsheet, restoring=True)
+        solution = solve(flowsheet)
+        if not solution.converged:
+            raise ConvergenceError(solution.failure)
+        self._share_state(flowsheet, restoring=False)
+        for name, link in links.items():
+            if not layout.ports[name].is_inlet:
+                value = solution.streams[name]
+                link.set(value) if isinstance(value, Stream) else link.take(value)
+        for name, quantity in self._exposed.items():
+            if layout.parameters[name].output:
+                vars(self)[name] = quantity.read(solution)
+        self.summary = as_text(solution)
+
+    def _share_state(self, flowsheet: Flowsheet, restoring: bool) -> None:
+        for prefix, block in flowsheet.blocks.items():
+            # A flowsheet inside shares our flat dict, so nesting does not deepen saved state.
+            unit, start = block.unit, f"{prefix}/"
+            values = unit._inner if isinstance(unit, Composite) else vars(unit)
+            if restoring:
+                stored = {
+                    k.removeprefix(start): v for k, v in self._inner.items() if k.startswith(start)
+                }
+                values.update(
+                    {
+                        k: v
+                        for k, v in stored.items()
+                        if isinstance(unit, Composite) or k in layout_of(unit).saved
+                    }
+                )
+            else:
+                names = values if isinstance(unit, Composite) else layout_of(unit).saved
+                self._inner.update({start + name: values[name] for name in names})
+
+
+def load(path: Path) -> type:
+    """A new unit class for a flowsheet file."""
+    with nested(path) as loaded:
+        if path not in loaded:
+            with Table.reading(path) as root:
+                read_contents(root, flowsheet := Flowsheet(path))
+                model = None if root.faults else _class_for(root.table("unit"), flowsheet)
+            assert model
+            loaded[path] = model
+        return loaded[path]
+
+
+def _class_for(table: Table, flowsheet: Flowsheet) -> type | None:
+    table.allow_only(("name", "description", "inlets", "outlets", "parameters"))
+    kinds = stream_kinds(flowsheet)
+    body: dict[str, Any] = {}
+    products = [name for name in flowsheet.products if name not in flowsheet.feeds]
+    for side, (key, known) in enumerate((("inlets", list(flowsheet.feeds)), ("outlets", products))):
+        chosen = table.get(key, list)
+        for name in known if chosen is None else chosen:
+            if name in known:
+                body[name] = _PORTS[kinds[name]][side](optional=kinds[name] is not Carries.MATERIAL)
+            else:
+                table.fault(
+                    key, f"{name!r} is not among the flowsheet's {key}. {suggest(str(name), known)}"
+                )
+
+    listed = table.table("parameters")
+    exposed = {
+        name: listed.converted(name, lambda path: find_quantity(str(path), flowsheet))
+        for name in listed.values
+    }
+    if "parameters" not in table:
+        exposed = {
+            f"{owner}_{name}": Quantity(
+                f"units.{owner}.{name}", "units", owner, name, unit=each.unit, parameter=each
+            )
+            for owner, block in flowsheet.blocks.items()
+            for name, each in layout_of(block.unit).parameters.items()
+        }
+    for name, quantity in exposed.items():
+        if name in body:
+            listed.fault(name, "A port has this name too. Choose another.")
+        elif quantity:
+            body[name] = listed.attempt(name, _parameter, quantity, flowsheet)
+    if table.faults:
+        return None
+    name = table.get("name", str) or re.sub(r"[\W_]+", "", flowsheet.path.stem.title())
+    body["__doc__"] = table.get("description", str) or f"The flowsheet {flowsheet.path.name}."
+    body |= {"_template": flowsheet, "_exposed": exposed, "_unit_count": unit_count(flowsheet)}
+    body["needs"] = tuple(
+        {need: None for block in flowsheet.blocks.values() for need in block.unit.needs}
+    )
+    return table.attempt(
+        "", types.new_class, name, (Composite,), None, lambda space: space.update(body)
+    )
+
+
+def _parameter(quantity: Quantity, flowsheet: Flowsheet) -> Member[Any]:
+    if quantity.section == "monitors":
+        raise InputError("A monitor does not run inside another flowsheet or a simulator.")
+    if quantity.parameter is None:
+        return Real(unit=quantity.unit, output=True)
+    parameter: Parameter[Any] = copy.copy(quantity.parameter)
+    parameter.name, parameter.default = (
+        "",
+        getattr(flowsheet.blocks[quantity.owner].unit, quantity.name),
+    )
+    # What a design specification finds is a result.
+    varied = ((spec.vary.owner, spec.vary.name) for spec in flowsheet.specs.values())
+    parameter.output |= (quantity.owner, quantity.name) in varied
+    return parameter

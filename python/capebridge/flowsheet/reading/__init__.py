@@ -1,0 +1,1 @@
+"""Reads a flowsheet file, and finds every fault that can be found before solving."""

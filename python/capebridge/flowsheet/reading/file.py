@@ -1,0 +1,166 @@
+"""Reads a whole flowsheet file. docs/flowsheets.md describes the format."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from capebridge.bridge.client import package_via_shim, unit_via_shim
+from capebridge.bridge.client.unit import ComUnit
+from capebridge.flowsheet.model import Block, Flowsheet, Settings, Spec
+from capebridge.flowsheet.nesting import nested
+from capebridge.flowsheet.paths import Quantity, find_quantity, stream_kinds
+from capebridge.flowsheet.reading.models import ModelReader, construct
+from capebridge.flowsheet.reading.packages import read_thermo
+from capebridge.flowsheet.reading.streams import carries, check_connections, read_stream
+from capebridge.flowsheet.reading.tables import Table
+from capebridge.flowsheet.solving.graph import groups_in_order
+from capebridge.flowsheet.solving.passes import connected
+from capebridge.flowsheet.solving.recycle_solvers import SOLVERS
+from capebridge.properties import PropertyPackage
+from capebridge.standard.errors import InputError
+from capebridge.text import suggest
+from capebridge.unit import log
+from capebridge.unit.loading import note_use
+from capebridge.unit.parameters import Integer, Real
+from capebridge.unit.ports import Carries
+from capebridge.unit.quantities import to_si
+
+MOST_UNITS = 10_000
+
+
+def read_flowsheet(path: Path | str, via_shim: bool = False) -> Flowsheet:
+    """Loads and checks everything. An InputError has a line for each fault, with file and key."""
+    path = Path(path)
+    with nested(path), Table.reading(path) as root:
+        thermo = root.table("thermo")
+        flowsheet = Flowsheet(path, read_thermo(thermo, path.parent))
+        read_contents(root, flowsheet)
+    if via_shim:
+        if isinstance(flowsheet.thermo, PropertyPackage):
+            flowsheet.thermo = package_via_shim(flowsheet.thermo)
+        for name, block in flowsheet.blocks.items():
+            if not isinstance(block.unit, ComUnit):
+                make = partial(lambda own: unit_via_shim(own()), block.make)
+                flowsheet.blocks[name] = replace(block, make=make, unit=unit_via_shim(block.unit))
+    return flowsheet
+
+
+def read_contents(root: Table, flowsheet: Flowsheet) -> None:
+    """All but [thermo] and [unit]."""
+    note_use(flowsheet.path)
+    root.allow_only(("thermo", "streams", "units", "solver", "specs", "monitors", "unit"))
+    flowsheet.settings = _settings(root.table("solver"))
+    models, units, unread = ModelReader(flowsheet.path.parent), root.tables("units"), set[str]()
+    if len(units) > MOST_UNITS:
+        raise InputError(f"{flowsheet.path}: A flowsheet may have at most {MOST_UNITS} units.")
+    for name, table in units.items():
+        faults_before = len(root.faults)
+        if block := models.block(table):
+            flowsheet.blocks[name] = block
+            if flowsheet.thermo and len(root.faults) == faults_before:
+                table.attempt("", construct, partial(_validate, block, flowsheet))
+        else:
+            named = table.table("ports").values.values()
+            unread.update(
+                str(s) for each in named for s in (each if isinstance(each, list) else [each])
+            )
+    if unit_count(flowsheet) > MOST_UNITS:
+        raise InputError(
+            f"{flowsheet.path}: With those inside others, this is more than {MOST_UNITS} units."
+        )
+
+    streams, sources = root.tables("streams"), flowsheet.sources
+    for name, table in streams.items():
+        if (given := read_stream(table, flowsheet.thermo)) is not None:
+            (flowsheet.guesses if name in sources else flowsheet.feeds)[name] = given
+    check_connections(
+        root, flowsheet, {name: carries(table) for name, table in streams.items()}, unread
+    )
+    if not unread:
+        _check_guesses(root, flowsheet)
+    if not (streams or units):
+        root.fault("", "There is nothing to solve. Add a [streams.NAME] table.")
+
+    for name, table in root.tables("monitors").items():
+        if monitor := models.monitor(table):
+            flowsheet.monitors[name] = monitor
+    for name, table in root.tables("specs").items():
+        if not unread and (spec := _spec(table, flowsheet)):
+            flowsheet.specs[name] = spec
+
+
+def unit_count(flowsheet: Flowsheet) -> int:
+    return sum(getattr(block.unit, "_unit_count", 1) for block in flowsheet.blocks.values())
+
+
+def _validate(block: Block, flowsheet: Flowsheet) -> None:
+    with log.holding():  # It validates again when it is solved.
+        connected(block, flowsheet.thermo, {}).validate()
+
+
+def _check_guesses(root: Table, flowsheet: Flowsheet) -> None:
+    tears = {name for group in groups_in_order(flowsheet) for name in group.tears}
+    for name in flowsheet.guesses.keys() - tears:
+        root.fault(
+            f"streams.{name}",
+            f"This is an outlet of {flowsheet.sources[name]} and not in a recycle, so it can be "
+            "neither a feed nor a guess. Remove it here, or rename one of them.",
+        )
+    kinds = stream_kinds(flowsheet)
+    for name in tears - root.table("streams").values.keys():
+        if kinds[name] is Carries.INFORMATION:
+            root.fault(
+                f"streams.{name}", "This information stream closes a loop. Give it a first value."
+            )
+
+
+def _settings(table: Table) -> Settings:
+    table.allow_only(("name", "tolerance", "max_passes"))
+    usual = Settings()
+    name = (table.get("name", str) or usual.solver).strip().lower()
+    if name not in SOLVERS:
+        table.fault("name", f"There is no solver {name!r}. {suggest(name, SOLVERS)}")
+    checks: dict[str, Real | Integer] = {
+        "tolerance": Real(1e-8, lower=1e-14, upper=1e-2),
+        "max_passes": Integer(1, lower=1, upper=10**6),
+    }
+    given = {
+        key: table.converted(key, check.check) for key, check in checks.items() if key in table
+    }
+    return Settings(
+        name,
+        given.get("tolerance") or usual.tolerance,
+        int(given.get("max_passes") or usual.max_passes),
+    )
+
+
+def _spec(table: Table, flowsheet: Flowsheet) -> Spec | None:
+    table.allow_only(("vary", "lower", "upper", "result", "target"))
+    vary, result = (
+        table.converted(key, _number_at, flowsheet, key == "vary") for key in ("vary", "result")
+    )
+    target = table.converted("target", to_si, result.unit, result.difference) if result else None
+    lower, upper = (
+        table.converted(key, to_si, vary.unit, vary.difference) if vary else None
+        for key in ("lower", "upper")
+    )
+    if vary is None or result is None or target is None or lower is None or upper is None:
+        return None
+    if not lower < upper:
+        table.fault("lower", "This must be below upper.")
+    for key, bound in (("lower", lower), ("upper", upper)) if vary.parameter else ():
+        table.attempt(key, vary.parameter.check, bound)  # type: ignore[union-attr]
+    if any(
+        replace(other.vary, path="") == replace(vary, path="") for other in flowsheet.specs.values()
+    ):
+        table.fault("vary", "Another specification already varies this.")
+    return Spec(vary, lower, upper, result, target)
+
+
+def _number_at(path: object, flowsheet: Flowsheet, is_input: bool) -> Quantity:
+    quantity = find_quantity(str(path), flowsheet)
+    if quantity.parameter and not isinstance(quantity.parameter, Real):
+        raise InputError(f"{path} is not a Real parameter.")
+    if is_input:
+        quantity.require_input(flowsheet)
+    return quantity

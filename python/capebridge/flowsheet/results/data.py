@@ -1,0 +1,76 @@
+"""A solution as JSON and as CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from capebridge.flowsheet.model import Solution, StreamValue
+from capebridge.flowsheet.results.tables import Rows, stream_rows
+from capebridge.members import Model
+from capebridge.properties import Stream
+from capebridge.unit.layout import layout_of
+
+CSV_ENCODING = "utf-8-sig"
+"""Excel reads UTF-8 only with the mark."""
+
+
+def as_json(solution: Solution) -> dict[str, Any]:
+    """In SI units. A result that is not a finite number is null."""
+    return {
+        "converged": solution.converged,
+        "iterations": solution.iterations,
+        "streams": {name: _stream_json(stream) for name, stream in solution.streams.items()},
+        "units": _parameters(solution.units),
+        **({"monitors": _parameters(solution.monitors)} if solution.monitors else {}),
+    }
+
+
+def as_csv(solution: Solution) -> str:
+    """The stream table."""
+    warning: Rows = [] if solution.converged else [["NOT CONVERGED"]]
+    return "".join(map(csv_line, [*warning, *stream_rows(solution)]))
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(csv_cell, cells))
+    return line.getvalue()
+
+
+def csv_cell(value: object) -> str:
+    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+    if isinstance(value, str):
+        text = " ".join(value.splitlines())
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    plain = _plain(value)
+    return "" if plain is None else str(plain)
+
+
+def _parameters(models: Mapping[str, Model]) -> dict[str, dict[str, object]]:
+    return {
+        name: {key: _plain(getattr(model, key)) for key in layout_of(model).parameters}
+        for name, model in models.items()
+    }
+
+
+def _stream_json(stream: StreamValue) -> dict[str, Any]:
+    if not isinstance(stream, Stream):
+        return stream
+    return {
+        "T": stream.T,
+        "P": stream.P,
+        "flow": stream.flow,
+        "flows": dict(zip(stream.compounds, stream.flows.tolist(), strict=True)),
+        "h": stream.h,
+        "vapor_fraction": stream.vapor_fraction,
+    }
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray):
+        return [_plain(item) for item in value.tolist()]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Solves a flowsheet: its order, its recycles and its design specifications."""

@@ -1,0 +1,136 @@
+"""Ways to converge a loop. Each returns after a converged pass; the loop itself gives up."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from capebridge.flowsheet.solving.loop import TRIAL_FAILURES, Loop, Pass
+from capebridge.properties import Vector
+
+_DIFFERENCE = 1e-5
+_NEUTRAL = 2e-5
+"""Below this slope a variable comes back as it went in, whatever its value."""
+
+
+def direct(loop: Loop) -> None:
+    latest = loop.first()
+    while not loop.is_converged(latest):
+        latest = loop.substituted(latest)
+
+
+def wegstein(loop: Loop) -> None:
+    """Each variable leaps by its own slope. Leaps alternate with plain passes, which measure it."""
+    latest, boldest = loop.first(), 100.0
+    while not loop.is_converged(latest):
+        before, latest = latest, loop.substituted(latest)
+        if loop.is_converged(latest):
+            return
+        moved = latest.x - before.x
+        slopes = np.divide(
+            latest.g - before.g, moved, out=np.zeros(len(moved)), where=np.abs(moved) > 1e-13
+        )
+        reach = np.where(slopes < 1, 1 / np.maximum(1 - slopes, 1e-9), 1.0)
+        try:
+            leap = loop.at(latest.x + np.clip(reach, 0.2, boldest) * latest.residual, latest)
+            # Variables that act on each other make the slopes wrong.
+            boldest = (
+                max(boldest / 2, 2.0) if leap.error > before.error else min(boldest * 1.2, 100.0)
+            )
+            latest = leap
+        except TRIAL_FAILURES:
+            boldest = max(boldest / 4, 1.0)
+
+
+def newton(loop: Loop, with_units: bool = False) -> None:
+    """Simultaneous-modular: a Jacobian by differences of whole passes, with Broyden's updates."""
+    latest = loop.first()
+    plain = 2
+    while not loop.is_converged(latest):
+        # Plain passes bring the streams to life, and go on while they are the quicker way.
+        is_quick = True
+        while (plain > 0 or is_quick) and not loop.is_converged(latest):
+            before, latest, plain = latest, loop.substituted(latest), plain - 1
+            is_quick = latest.error < before.error / 5
+            loop.step_equation_units(with_units)
+        if not loop.is_converged(latest):
+            latest, steps = _broyden(loop, latest)
+            plain = 1 if steps else 5 + 2 * len(latest.x)
+
+
+def simultaneous(loop: Loop) -> None:
+    """Newton's method on the tears and the equation-based units' own equations together.
+
+    In each pass such a unit takes one linear step and does not solve. Differences of those
+    passes are the Schur complement of the whole Jacobian, so the step is that of the whole.
+    """
+    try:
+        newton(loop, with_units=True)
+    finally:
+        loop.step_equation_units(False)
+
+
+def _broyden(loop: Loop, latest: Pass) -> tuple[Pass, int]:
+    """Steps until they stop helping. Returns the best pass, and how many steps were good."""
+    from scipy.linalg import lstsq
+
+    loop.accept()
+    start = latest
+    try:
+        latest = loop.at(latest.x, latest)
+        if loop.is_converged(latest):
+            return latest, 1
+        jacobian = _differences(loop, latest)
+    except TRIAL_FAILURES:
+        return start, 0
+    # Newton's method would move a neutral variable, such as a closed cycle's flow, at will.
+    active = np.abs(jacobian).max(axis=1, initial=0) > _NEUTRAL
+    steps = 0
+    while active.any() and not loop.is_converged(latest):
+        step = latest.residual.copy()
+        known = latest.residual[active] + jacobian[np.ix_(active, ~active)] @ step[~active]
+        step[active] = -lstsq(jacobian[np.ix_(active, active)], known, cond=1e-7)[0]
+        step /= max(
+            1.0,
+            float(
+                np.max(
+                    np.abs(step) / np.where(loop.is_flow, 100 + 10 * latest.x, 1 + np.abs(latest.x))
+                )
+            ),
+        )
+        better = _along(loop, latest, step)
+        if better is None:
+            break
+        moved = better.x - latest.x
+        surprise = better.residual - latest.residual - jacobian @ moved
+        jacobian += np.outer(surprise, moved / (moved @ moved or 1.0))
+        latest, steps = better, steps + 1
+        loop.accept()
+    return latest, steps
+
+
+def _differences(loop: Loop, base: Pass) -> Vector:
+    jacobian = -np.eye(len(base.x))
+    for j in range(len(base.x)):
+        # A compound that never appears needs no pass of its own.
+        if base.x[j] or base.g[j] or not loop.is_flow[j]:
+            x = base.x.copy()
+            x[j] += (step := _DIFFERENCE * max(abs(x[j]), 0.1))
+            jacobian[:, j] = (loop.at(x, base).residual - base.residual) / step
+    return jacobian
+
+
+def _along(loop: Loop, latest: Pass, step: Vector) -> Pass | None:
+    for length in (1.0, 0.5, 0.2):
+        with suppress(*TRIAL_FAILURES):
+            trial = loop.at(latest.x + length * step, latest)
+            if np.linalg.norm(trial.residual) < (1 - length / 20) * np.linalg.norm(
+                latest.residual
+            ) or loop.is_converged(trial):
+                return trial
+    return None
+
+
+SOLVERS: dict[str, Callable[[Loop], None]] = {
+    each.__name__: each for each in (direct, wegstein, newton, simultaneous)
+}

@@ -1,0 +1,89 @@
+"""Solves a flowsheet, unit by unit and loop by loop."""
+
+import copy
+from types import MappingProxyType
+
+from capebridge.flowsheet.model import Flowsheet, Solution, value_of
+from capebridge.flowsheet.results.closure import energy_added
+from capebridge.flowsheet.solving.graph import Group, groups_in_order
+from capebridge.flowsheet.solving.loop import Loop
+from capebridge.flowsheet.solving.passes import UnitFailure, calculate
+from capebridge.flowsheet.solving.recycle_solvers import SOLVERS
+from capebridge.flowsheet.solving.specs import meet_specs
+from capebridge.members import STAGE, Stage
+from capebridge.standard.errors import CapeBridgeError, ConvergenceError
+from capebridge.unit import log
+from capebridge.unit.failures import describe
+from capebridge.unit.layout import layout_of
+from capebridge.unit.monitor import SolvedFlowsheet
+
+
+def solve(flowsheet: Flowsheet) -> Solution:
+    """Stops at the first failure, and keeps what was solved up to it."""
+    with log.holding() as messages:
+        solution = meet_specs(flowsheet, _solve_once) if flowsheet.specs else _solve_once(flowsheet)
+    solution.messages = messages
+    log.release(messages)
+    return solution
+
+
+def _solve_once(flowsheet: Flowsheet) -> Solution:
+    solution = Solution(flowsheet)
+    try:
+        for name, given in flowsheet.feeds.items():
+            solution.streams[name] = value_of(given, flowsheet.thermo)
+        for group in groups_in_order(flowsheet):
+            _converge(group, solution) if group.tears else calculate(group.units, solution, {})
+        _observe(solution)
+    except CapeBridgeError as error:
+        solution.failure = str(error)
+    return solution
+
+
+def _converge(group: Group, solution: Solution) -> None:
+    loop = Loop(group, solution)
+    solution.loops.append(loop.history)
+    try:
+        SOLVERS[loop.settings.solver](loop)
+    except UnitFailure as error:
+        loop.fail(
+            f"stopped in pass {len(loop.history.errors)}. {error}\nA guess for a torn stream "
+            "may help"
+        )
+    finally:
+        log.release(loop.messages)
+
+
+def _observe(solution: Solution) -> None:
+    view = _view(solution) if solution.flowsheet.monitors else None
+    for name, template in solution.flowsheet.monitors.items():
+        monitor = copy.deepcopy(template)
+        vars(monitor)[STAGE] = Stage.CALCULATING
+        try:
+            monitor.observe(view)  # type: ignore[arg-type]
+        except (Exception, SystemExit) as error:
+            raise ConvergenceError(f"The monitor {name} failed. {describe(error)}") from error
+        solution.monitors[name] = monitor
+
+
+def _view(solution: Solution) -> SolvedFlowsheet:
+    flowsheet, streams = (
+        solution.flowsheet,
+        {k: copy.copy(v) for k, v in solution.materials.items()},
+    )
+    products = set(flowsheet.products)
+    values = {
+        k: {name: getattr(unit, name) for name in layout_of(unit).parameters}
+        for k, unit in solution.units.items()
+    }
+    return SolvedFlowsheet(
+        streams=MappingProxyType(streams),
+        feeds=MappingProxyType({k: v for k, v in streams.items() if k in flowsheet.feeds}),
+        products=MappingProxyType({k: v for k, v in streams.items() if k in products}),
+        signals=MappingProxyType({k: MappingProxyType(v) for k, v in solution.signals.items()}),
+        units=MappingProxyType({k: MappingProxyType(v) for k, v in values.items()}),
+        energy_added=MappingProxyType(
+            {name: energy_added(name, solution) for name in solution.units}
+        ),
+        folder=flowsheet.path.parent,
+    )

@@ -1,0 +1,1 @@
+"""Runs a flowsheet over a grid of inputs."""

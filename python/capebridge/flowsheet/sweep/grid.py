@@ -1,0 +1,107 @@
+"""What a sweep varies, and what it records."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from capebridge.flowsheet.model import Flowsheet
+from capebridge.flowsheet.paths import Quantity, find_quantity, stream_kinds
+from capebridge.standard.errors import InputError
+from capebridge.unit.layout import layout_of
+from capebridge.unit.parameters import Array, Boolean, Integer, Real
+from capebridge.unit.ports import Carries
+from capebridge.unit.quantities import to_si
+
+MOST_CASES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    axes: dict[str, list[Any]]
+    results: list[str]
+
+    @classmethod
+    def parse(cls, flowsheet: Flowsheet, varied: list[str], results: list[str] | None) -> "Grid":
+        axes: dict[str, list[Any]] = {}
+        for text in varied:
+            path, _, values = (part.strip() for part in text.partition("="))
+            if not values or path in axes:
+                raise InputError(
+                    f"Write each --vary once, as PATH=FIRST:LAST:COUNT or PATH=A,B,C, not {text!r}."
+                )
+            quantity = find_quantity(path, flowsheet)
+            quantity.require_input(flowsheet)
+            if any(
+                (spec.vary.owner, spec.vary.name) == (quantity.owner, quantity.name)
+                for spec in flowsheet.specs.values()
+            ):
+                raise InputError(f"A design specification already varies {path}.")
+            axes[path] = _values(values, quantity)
+        for path in results or ():
+            find_quantity(path, flowsheet)
+        grid = cls(axes, [path for path in results or _every_result(flowsheet) if path not in axes])
+        if len(grid) > MOST_CASES:
+            raise InputError(f"That makes {len(grid)} cases, and the limit is {MOST_CASES}.")
+        return grid
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def cases(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        for number, values in enumerate(itertools.product(*self.axes.values()), 1):
+            yield number, dict(zip(self.axes, values, strict=True))
+
+
+def _values(text: str, quantity: Quantity) -> list[Any]:
+    parameter = quantity.parameter
+    if isinstance(parameter, Array):
+        raise InputError(f"{quantity.path} is an array, which cannot be swept.")
+    if isinstance(parameter, Boolean):
+        words = {"true": True, "false": False}
+        return [
+            parameter.convert(words.get(each.strip().lower(), each)) for each in text.split(",")
+        ]
+    if parameter and not isinstance(parameter, Real | Integer):
+        return [parameter.convert(each.strip()) for each in text.split(",")]
+    *ends, count = text.split(":")
+    if ends and not (
+        len(ends) == 2 and count.strip().isdecimal() and 2 <= int(count) <= MOST_CASES
+    ):
+        raise InputError(
+            f"Write a range as FIRST:LAST:COUNT, with a count from 2 to {MOST_CASES}, not {text!r}."
+        )
+    numbers = [to_si(each, quantity.unit, quantity.difference) for each in ends or text.split(",")]
+    if ends:
+        numbers = [
+            float(f"{each:.14g}") for each in np.linspace(numbers[0], numbers[1], int(count))
+        ]
+    return [parameter.convert(each) for each in numbers] if parameter else numbers
+
+
+def _every_result(flowsheet: Flowsheet) -> Iterator[str]:
+    varied = {(spec.vary.owner, spec.vary.name) for spec in flowsheet.specs.values()}
+    units = {name: block.unit for name, block in flowsheet.blocks.items()}
+    for section, models in (("units", units), ("monitors", flowsheet.monitors)):
+        for owner, model in models.items():
+            for name, parameter in layout_of(model).parameters.items():
+                if (parameter.output or (owner, name) in varied) and not isinstance(
+                    parameter, Array
+                ):
+                    yield f"{section}.{owner}.{name}"
+    compounds = flowsheet.thermo.compounds if flowsheet.thermo else ()
+    names = {
+        Carries.MATERIAL: [
+            "T",
+            "P",
+            "vapor_fraction",
+            "flow",
+            *(f"flows.{each}" for each in compounds),
+        ],
+        Carries.ENERGY: ["work"],
+    }
+    for stream, kind in stream_kinds(flowsheet).items():
+        yield from (f"streams.{stream}.{name}" for name in names.get(kind, []))

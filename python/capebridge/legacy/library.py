@@ -1,0 +1,100 @@
+"""Finds, compiles and calls a shared library in this process."""
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from capebridge.legacy.arguments import TYPES
+from capebridge.standard.errors import LegacyError, SetupError
+
+NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+"""Without this flag, a program started from a simulator flashes up a console."""
+
+_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+_SOURCES = (".f", ".for", ".f77", ".f90", ".f95")
+
+
+def locate(path: Path) -> Path:
+    """A library, with or without its suffix; or a source file, unless its library is beside it."""
+    is_source = path.suffix.lower() in _SOURCES
+    for candidate in (
+        (path.with_suffix(_SUFFIX),) if is_source else (path, Path(f"{path}{_SUFFIX}"))
+    ):
+        if candidate.is_file():
+            return candidate
+    if not path.is_file():
+        raise SetupError(f"The Fortran library {path} does not exist.")
+    return _compiled(path)
+
+
+def call(library: str, name: str, values: list[Any], types: list[str], returns: str) -> list[Any]:
+    """Passes each value by reference in column order, and returns them all, then any result."""
+    arrays = [np.array(value, order="F") for value in values]
+    # A character argument's length follows the visible arguments.
+    lengths = [
+        ctypes.c_size_t(a.size)
+        for a, kind in zip(arrays, types, strict=True)
+        if kind == "character"
+    ]
+    routine = _routine(library, name)
+    routine.restype = np.ctypeslib.as_ctypes_type(np.dtype(TYPES[returns])) if returns else None
+    result = routine(*(ctypes.c_void_p(array.ctypes.data) for array in arrays), *lengths)
+    return [*arrays, np.array(result)] if returns else arrays
+
+
+@cache
+def _routine(library: str, name: str) -> Any:
+    try:
+        loaded = ctypes.CDLL(library)
+    except OSError as error:
+        raise SetupError(
+            f"{library} cannot be loaded. Check its bitness and its compiler's runtime: {error}"
+        ) from None
+    symbols = dict.fromkeys((f"{name.lower()}_", name.upper(), name.lower(), name))
+    for symbol in symbols:
+        if hasattr(loaded, symbol):
+            return getattr(loaded, symbol)
+    raise LegacyError(f"{library} exports none of {', '.join(symbols)}. Check the routine's name.")
+
+
+def _compiled(source: Path) -> Path:
+    home = (
+        os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    )
+    digest = hashlib.sha256(source.read_bytes()).hexdigest()[:16]
+    library = Path(home, "capebridge-fortran", f"{source.stem}-{digest}{_SUFFIX}")
+    if library.is_file():
+        return library
+    compiler = shutil.which("gfortran")
+    if compiler is None:
+        raise SetupError(
+            f"{source.name} must be compiled. Install gfortran, or put {source.stem}{_SUFFIX} "
+            "beside it."
+        )
+    library.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=library.parent) as folder:
+        options = ["-shared", "-O2", "-static" if sys.platform == "win32" else "-fPIC"]
+        command = [compiler, *options, str(source), "-o", library.name]
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            input="",
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=300,
+            creationflags=NO_WINDOW,
+        )
+        if done.returncode:
+            raise LegacyError(f"gfortran cannot compile {source}:\n{done.stderr[-2000:]}")
+        Path(folder, library.name).replace(library)
+    return library

@@ -1,0 +1,88 @@
+"""Reactions written as text, on any thermodynamics' compounds."""
+
+import re
+
+import numpy as np
+
+from capebridge.properties.compounds import atoms_of
+from capebridge.properties.state import Vector, frozen
+from capebridge.properties.thermo import Thermo
+from capebridge.standard.errors import InputError, ThermoError
+
+_ARROW = re.compile(r"<?[=-]+>|=|→|⇌|↔")
+_COEFFICIENT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(?:/([1-9]\d*))?\s*\*?\s*(.+)")
+
+
+def stoichiometry(reactions: str, thermo: Thermo) -> Vector:
+    """A row for each reaction of "N2 + 3 H2 = 2 NH3; ...", negative for what it consumes.
+
+    Each must balance its elements, or where formulas are unknown its mass.
+    """
+    rows = [_row(text, thermo) for text in split_reactions(reactions)]
+    return frozen(np.reshape(rows, (len(rows), len(thermo.compounds))))
+
+
+def first_reactants(reactions: str, thermo: Thermo) -> list[int]:
+    """The position of the compound that each reaction names first."""
+    return [_sides(text, thermo)[0][0][1] for text in split_reactions(reactions)]
+
+
+def split_reactions(reactions: str) -> list[str]:
+    return [text.strip() for text in re.split(r"[;\n]", reactions) if text.strip()]
+
+
+def element_matrix(thermo: Thermo) -> tuple[list[str], Vector]:
+    """The elements, and a row of counts for each. A compound with no formula has only zeros."""
+    try:
+        formulas = thermo.constant("chemicalFormula")
+    except ThermoError:
+        formulas = [None] * len(thermo.compounds)
+    atoms = [atoms_of(each) if isinstance(each, str) else {} for each in formulas]
+    elements = sorted({element for each in atoms for element in each})
+    counts = [[each.get(element, 0) for each in atoms] for element in elements]
+    return elements, frozen(np.reshape(counts, (len(elements), len(atoms))))
+
+
+def _row(text: str, thermo: Thermo) -> Vector:
+    row = np.zeros(len(thermo.compounds))
+    for sign, side in zip((-1, 1), _sides(text, thermo), strict=True):
+        for coefficient, position in side:
+            row[position] += sign * coefficient
+    if not row.any():
+        raise InputError(f"The reaction {text!r} changes nothing.")
+    names, counts, tolerance = *element_matrix(thermo), 1e-9
+    if not counts[:, row != 0].any(axis=0).all():
+        names, counts, tolerance = ["mass"], thermo.molar_masses[None, :], 1e-4
+    for name, left, right in zip(
+        names, counts @ np.maximum(-row, 0), counts @ np.maximum(row, 0), strict=True
+    ):
+        if abs(right - left) > tolerance * left:
+            raise InputError(
+                f"The reaction {text!r} does not balance: {name} is {left:g} on the left and "
+                f"{right:g} on the right."
+            )
+    return row
+
+
+def _sides(text: str, thermo: Thermo) -> list[list[tuple[float, int]]]:
+    sides = _ARROW.split(text)
+    if len(sides) != 2 or not all(side.strip() for side in sides):
+        raise InputError(f"Write a reaction as 'N2 + 3 H2 = 2 NH3', not {text!r}.")
+    try:
+        return [
+            [
+                _term(term.strip(), thermo)
+                for term in re.split(r"\s\+\s" if " + " in side else r"\+", side)
+            ]
+            for side in sides
+        ]
+    except InputError as error:
+        raise InputError(f"In the reaction {text!r}: {error}") from None
+
+
+def _term(text: str, thermo: Thermo) -> tuple[float, int]:
+    match = _COEFFICIENT.fullmatch(text)
+    # A name or a CAS number may itself start with a digit, as 1-butene does.
+    if match is None or text in thermo.compounds or match[3][0] in "-,":
+        return 1.0, thermo.position(text)
+    return float(match[1]) / int(match[2] or 1), thermo.position(match[3])

@@ -1,0 +1,133 @@
+"""Units whose author writes equations and leaves the solving to us."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from capebridge.members import members_of, refuse_mistakes
+from capebridge.properties.state import Vector
+from capebridge.standard.errors import ConvergenceError
+from capebridge.unit import newton
+from capebridge.unit.base import Unit
+from capebridge.unit.equations import EquationSet, variables_of
+
+
+class EquationUnit(Unit, abstract=True):
+    """Declare Variables, and write `residuals` and `results` in place of `calculate`."""
+
+    tolerance: ClassVar[float] = 1e-10
+    """On each residual, relative to its sensitivity to the scaled variables."""
+
+    _stepper: "Stepper | None" = None
+
+    def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
+        super().__init_subclass__(abstract, **options)
+        missing = (
+            name
+            for name in ("residuals", "results")
+            if getattr(cls, name) is getattr(EquationUnit, name)
+        )
+        mistakes = [f"There is no {name} method. Add `def {name}(self):`." for name in missing]
+        mistakes += (
+            []
+            if variables_of(cls)
+            else ["There is no unknown. Declare one, as in T = Variable(300.0)."]
+        )
+        taken = members_of(cls).keys() & {
+            "tolerance",
+            "initialize",
+            "residuals",
+            "jacobian",
+            "sparsity",
+            "follow",
+            "results",
+            "solver",
+        }
+        refuse_mistakes(
+            cls,
+            [f"The name {name} belongs to the base class." for name in taken]
+            + mistakes * (not abstract),
+        )
+
+    def initialize(self) -> None:
+        """Optional. Improves the variables, which hold their guesses, before a cold start."""
+
+    @abstractmethod
+    def residuals(self) -> Any:
+        """Numbers and arrays that are zero at the solution: a dict by name, a list, or yielded."""
+
+    def jacobian(self) -> Any:
+        """Optional. d residual / d variable, dense or scipy.sparse, both in their flat order."""
+
+    def sparsity(self) -> Any:
+        """Optional. Where the Jacobian is not zero, which makes finding it by differences cheap."""
+
+    @abstractmethod
+    def results(self) -> None:
+        """Sets the outlets and outputs from the variables."""
+
+    def solver(self, equations: EquationSet) -> Vector:
+        """Override this to use another solver. Its answer is checked."""
+        return newton.solve(equations)
+
+    def follow(self, approach: Callable[[float], object]) -> None:
+        """For `initialize`: solves at approach(0), an easy case, and in steps up to approach(1)."""
+        equations, done, step = EquationSet(self), 0.0, 0.25
+        approach(0.0)
+        x = self._solved_from(equations, equations.require_current())
+        while done < 1:
+            approach(tried := min(done + step, 1.0))
+            try:
+                x, done, step = self._solved_from(equations, x), tried, step * 1.5
+            except (ConvergenceError, *newton.TRIAL_FAILURES):
+                if (step := step / 4) < 2e-3:
+                    raise
+        equations.assign(x)
+
+    def calculate(self) -> None:
+        equations = EquationSet(self)
+        stepper = self._stepper if equations.current() is not None else None
+        equations.assign(stepper.step(equations) if stepper else self._solved(equations))
+        self.results()
+
+    def _solved(self, equations: EquationSet) -> Vector:
+        cold = equations.guess
+        if (warm := equations.current()) is not None:
+            try:
+                return self._solved_from(equations, warm)
+            except (ConvergenceError, *newton.TRIAL_FAILURES):
+                pass  # The last solution was for other conditions.
+        equations.assign(cold)
+        self.initialize()
+        return self._solved_from(equations, equations.require_current())
+
+    def _solved_from(self, equations: EquationSet, start: Vector) -> Vector:
+        equations.guess = start
+        x = self.solver(equations)
+        equations.require_solution(x)
+        return x
+
+
+class Stepper:
+    """Makes a unit take one Newton step for each pass, as part of a larger set of equations."""
+
+    def __init__(self) -> None:
+        self._base: tuple[Vector, newton.Linearisation] | None = None
+        self.error = math.inf
+        """How far the unit's equations were from being met, before the latest step."""
+
+    def rebase(self) -> None:
+        """Later steps start from where the latest one ended."""
+        self._base = None
+
+    def step(self, equations: EquationSet) -> Vector:
+        if self._base is None:
+            x = equations.require_current()
+            self._base = x, newton.Linearisation(equations, x)
+        x, here = self._base
+        residuals = equations.residuals(x)
+        self.error = here.error(residuals)
+        return np.clip(x + here.step(residuals), equations.lower, equations.upper)

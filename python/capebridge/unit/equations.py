@@ -1,0 +1,226 @@
+"""A unit's unknowns and equations, as a solver sees them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capebridge.members import Model, members_of
+from capebridge.properties.state import Vector
+from capebridge.standard.errors import ConvergenceError, DefinitionError, ModelError
+from capebridge.unit import newton
+from capebridge.unit.state import Saved
+
+if TYPE_CHECKING:
+    from capebridge.unit.equation_unit import EquationUnit
+
+Setting = ArrayLike | Callable[[Any], ArrayLike]
+"""A value, or a function of the unit that gives one when a calculation starts."""
+
+_STEP = 1e-7
+
+
+class Variable(Saved[Any]):
+    """An unknown: a float, or an array with the shape of its guess.
+
+    `scale` is its usual size, by default that of its first guess. The solution is stored with
+    the flowsheet, and is the next calculation's start.
+    """
+
+    def __init__(
+        self,
+        guess: Setting,
+        *,
+        lower: Setting = -math.inf,
+        upper: Setting = math.inf,
+        scale: Setting | None = None,
+    ) -> None:
+        super().__init__(None)
+        self.guess, self.lower, self.upper, self.scale = guess, lower, upper, scale
+        if not any(map(callable, (guess, lower, upper, scale))):
+            self.resolved(None)
+
+    def resolved(self, unit: object) -> tuple[Vector, Vector, Vector, Vector]:
+        """Guess, bounds and scale, all of one shape."""
+        settings = (
+            each(unit) if callable(each) else each
+            for each in (self.guess, self.lower, self.upper, self.scale)
+        )
+        try:
+            guess, lower, upper, scale = (np.array(each, np.float64) for each in settings)
+            if self.scale is None:
+                scale = np.array(np.abs(guess).max(initial=0) or 1.0)
+            lower, upper, scale = (
+                np.broadcast_to(each, guess.shape) for each in (lower, upper, scale)
+            )
+            is_sound = bool((np.isfinite(guess) & (lower < upper) & (scale > 0)).all())
+        except (TypeError, ValueError):
+            if unit is not None:
+                raise
+            is_sound = False
+        if not is_sound:
+            raise DefinitionError(
+                f"The variable {self.name} needs a finite guess, lower < upper and a scale above "
+                "0, each a number or of the guess's shape."
+            )
+        return np.clip(guess, lower, upper), lower, upper, scale
+
+
+class EquationSet:
+    """A unit's equations as flat arrays, with the variables in the order of declaration."""
+
+    def __init__(self, unit: "EquationUnit") -> None:
+        self._unit, self.tolerance = unit, unit.tolerance
+        resolved = {name: each.resolved(unit) for name, each in variables_of(type(unit)).items()}
+        self._shapes = {name: each[0].shape for name, each in resolved.items()}
+        columns = (
+            np.concatenate([each[i].ravel() for each in resolved.values()]) for i in range(4)
+        )
+        self.guess, self.lower, self.upper, self.scale = columns
+        self._equation_shapes: dict[str, tuple[int, ...]] = {}
+
+    @property
+    def variable_names(self) -> list[str]:
+        return _flat_names(self._shapes)
+
+    @property
+    def equation_names(self) -> list[str]:
+        """Known once the residuals have been evaluated."""
+        return _flat_names(self._equation_shapes)
+
+    def current(self) -> Vector | None:
+        """The unit's own values, if they fit today's shapes."""
+        values = [getattr(self._unit, name) for name in self._shapes]
+        if any(
+            v is None or np.shape(v) != shape
+            for v, shape in zip(values, self._shapes.values(), strict=True)
+        ):
+            return None
+        x: Vector = np.concatenate([np.ravel(each) for each in values])
+        return np.clip(x, self.lower, self.upper)
+
+    def require_current(self) -> Vector:
+        if (x := self.current()) is None:
+            raise ModelError("A variable must keep the shape of its guess.")
+        return x
+
+    def assign(self, x: Vector) -> None:
+        start = 0
+        for name, shape in self._shapes.items():
+            part = np.array(x[start : (start := start + math.prod(shape))], np.float64)
+            vars(self._unit)[name] = part.reshape(shape) if shape else float(part[0])
+
+    def residuals(self, x: Vector) -> Vector:
+        self.assign(x)
+        with np.errstate(all="ignore"):
+            given = self._unit.residuals()
+            if not isinstance(given, Mapping):
+                is_one = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
+                given = (
+                    {"residual": given}
+                    if is_one
+                    else {f"equation {i}": r for i, r in enumerate(given, 1)}
+                )
+        arrays = {name: np.asarray(value, np.float64) for name, value in given.items()}
+        self._equation_shapes = {name: value.shape for name, value in arrays.items()}
+        flat = np.concatenate([np.empty(0), *(value.ravel() for value in arrays.values())])
+        if len(flat) != len(x):
+            raise ModelError(
+                f"There are {len(x)} unknowns ({_counts(self._shapes)}) but {len(flat)} equations "
+                f"({_counts(self._equation_shapes)}). They must be equal in number."
+            )
+        if not np.isfinite(flat).all():
+            name = self.equation_names[int(np.argmin(np.isfinite(flat)))]
+            raise FloatingPointError(
+                f"{name} is not finite. Give the variables bounds or a better guess."
+            )
+        return flat
+
+    def jacobian(self, x: Vector) -> Any:
+        """A sparse array: the author's, or else by differences that stay within the bounds."""
+        from scipy import sparse
+
+        self.assign(x)
+        given = self._unit.jacobian()
+        if given is None:
+            given = self._differences(x)
+        matrix = sparse.csr_array(given)
+        matrix.eliminate_zeros()
+        if matrix.shape != (len(x), len(x)) or not np.isfinite(matrix.data).all():
+            raise ModelError(
+                f"jacobian() must give a finite matrix of shape {(len(x),) * 2}, not "
+                f"{matrix.shape}."
+            )
+        return matrix
+
+    def _differences(self, x: Vector) -> Any:
+        from scipy import sparse
+
+        base, sizes = self.residuals(x), _STEP * np.maximum(self.scale, np.abs(x))
+        steps = np.where(x + sizes <= self.upper, sizes, -np.minimum(sizes, x - self.lower))
+        pattern, groups = self._groups
+        values = np.empty(pattern.nnz)
+        for group in range(groups.max() + 1):
+            moved, entries = x + steps * (groups == group), groups[pattern.col] == group
+            change = self.residuals(moved) - base
+            values[entries] = change[pattern.row[entries]] / (moved - x)[pattern.col[entries]]
+        return sparse.coo_array((values, (pattern.row, pattern.col)), pattern.shape)
+
+    @cached_property
+    def _groups(self) -> tuple[Any, Any]:
+        """The Jacobian's pattern, and groups of variables that share no equation."""
+        from scipy import sparse
+
+        count, given = len(self.guess), self._unit.sparsity()
+        if given is None:
+            return sparse.coo_array(np.ones((count, count))), np.arange(count)
+        pattern = sparse.csr_array(given).astype(bool).astype(np.int64)
+        if pattern.shape != (count, count):
+            raise ModelError(f"sparsity() must give the shape {count, count}, not {pattern.shape}.")
+        meets, groups = (pattern.T @ pattern).tolil().rows, np.full(count, -1)
+        for j, others in enumerate(meets):
+            groups[j] = np.setdiff1d(np.arange(len(others) + 1), groups[others])[0]
+        return pattern.tocoo(), groups
+
+    def require_solution(self, x: Vector) -> None:
+        from scipy.sparse.csgraph import structural_rank
+
+        x = np.asarray(x, np.float64)
+        if x.shape != self.guess.shape or not ((self.lower <= x) & (x <= self.upper)).all():
+            raise ConvergenceError("The solver's answer is not within the variables' bounds.")
+        residuals, here = self.residuals(x), newton.Linearisation(self, x)
+        unused = np.array(self.variable_names)[abs(here.matrix).sum(axis=0) == 0]
+        if len(unused) or structural_rank(here.matrix) < len(x):
+            which = (
+                f"No equation depends on {', '.join(unused[:5])}."
+                if len(unused)
+                else "Some say the same."
+            )
+            raise ConvergenceError(f"The equations do not fix every variable. {which}")
+        if not here.error(residuals) < self.tolerance:
+            worst = int(np.argmax(np.abs(here.weights * residuals)))
+            near = np.minimum(x - self.lower, self.upper - x) < 1e-9 * self.scale
+            bounded = ", ".join(np.array(self.variable_names)[near][:5])
+            raise ConvergenceError(
+                f"The equations did not converge: {self.equation_names[worst]} is off by "
+                f"{residuals[worst]:.3g}.{f' At a bound: {bounded}.' if bounded else ''}"
+            )
+
+
+def variables_of(cls: type[Model]) -> dict[str, Variable]:
+    return {name: each for name, each in members_of(cls).items() if isinstance(each, Variable)}
+
+
+def _flat_names(shapes: dict[str, tuple[int, ...]]) -> list[str]:
+    return [
+        f"{name}{list(index) or ''}"
+        for name, shape in shapes.items()
+        for index in np.ndindex(shape)
+    ]
+
+
+def _counts(shapes: dict[str, tuple[int, ...]]) -> str:
+    return ", ".join(f"{name}: {math.prod(shape)}" for name, shape in shapes.items())

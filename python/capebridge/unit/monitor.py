@@ -1,0 +1,43 @@
+"""Monitors: models that read a solved flowsheet and change nothing in it."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from capebridge.members import Model, declare, refuse_mistakes
+from capebridge.properties import Stream
+
+
+@dataclass(frozen=True)
+class SolvedFlowsheet:
+    """Every mapping is read-only, and by name."""
+
+    streams: Mapping[str, Stream]
+    feeds: Mapping[str, Stream]
+    products: Mapping[str, Stream]
+    """The material streams that enter no unit."""
+    signals: Mapping[str, Mapping[str, Any]]
+    """The values of energy and information streams."""
+    units: Mapping[str, Mapping[str, Any]]
+    """Each unit's parameters."""
+    energy_added: Mapping[str, float]
+    """Each unit's heat and work, W."""
+    folder: Path
+    """Where the flowsheet's file is."""
+
+
+class Monitor(Model):
+    """Declare parameters and reports as for a unit, and write `observe`."""
+
+    def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        mistakes = declare(cls, abstract, reserved=("observe",))
+        if cls.observe is Monitor.observe and not abstract:
+            mistakes.append("There is no observe method. Add `def observe(self, flowsheet):`.")
+        refuse_mistakes(cls, mistakes)
+
+    @abstractmethod
+    def observe(self, flowsheet: SolvedFlowsheet) -> None:
+        """Sets this monitor's outputs and reports."""

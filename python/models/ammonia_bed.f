@@ -1,0 +1,114 @@
+C     AN ADIABATIC BED OF AMMONIA CATALYST IN PLUG FLOW, IN THE STYLE AND
+C     THE UNITS OF AN OLD PROGRAM.
+C
+C     KINETICS, FUGACITY COEFFICIENTS AND THE EFFECTIVENESS FACTOR AT 225
+C     ATM ARE THOSE OF DYSON AND SIMON, IND. ENG. CHEM. FUNDAM. 7 (1968)
+C     605.  IDEAL-GAS HEAT CAPACITIES ARE THE NIST WEBBOOK'S SHOMATE FITS.
+C
+C     VOL  CATALYST VOLUME, M3        P     PRESSURE, ATM
+C     TC   TEMPERATURE, DEG C         F     N2, H2, NH3, CH4, AR, KMOL/H
+C     NP   POINTS IN THE PROFILES     TPRO  TEMPERATURES, DEG C
+C     FPRO NITROGEN FLOWS, KMOL/H
+      SUBROUTINE NH3BED(VOL, P, TC, F, NP, TPRO, FPRO)
+      IMPLICIT NONE
+      INTEGER NP, I, J, NSTEP
+      DOUBLE PRECISION VOL, P, TC, F(5), TPRO(NP), FPRO(NP)
+      DOUBLE PRECISION Y(6), WHOLE(6), HALF(6), V, VEND, H, STEP, ERR
+      IF (NP .LT. 2 .OR. P .LE. 0 .OR. F(1) + F(2) + F(3) .LE. 0)
+     &  STOP 'NH3BED: BAD INPUT'
+      Y(1:5) = F
+      Y(6) = TC + 273.15D0
+      V = 0
+      H = 1D-6 * VOL
+      NSTEP = 0
+      DO 30 I = 1, NP
+        VEND = VOL * (I - 1) / (NP - 1)
+   10   IF (V .GE. VEND) GO TO 20
+C       RUNGE-KUTTA, WITH ONE STEP CHECKED AGAINST TWO HALF STEPS.
+        STEP = MIN(H, VEND - V)
+        WHOLE = Y
+        CALL RKSTEP(P, WHOLE, STEP)
+        HALF = Y
+        DO J = 1, 2
+          CALL RKSTEP(P, HALF, STEP / 2)
+        END DO
+        ERR = ABS(WHOLE(3) - HALF(3)) / SUM(Y(1:5)) / 1D-12
+        IF (ERR .LE. 1 .AND. MINVAL(HALF) .GE. 0) THEN
+          Y = HALF
+          V = MERGE(VEND, V + STEP, STEP .GE. VEND - V)
+          H = MAX(H, STEP * MIN(0.9D0 / MAX(ERR, 1D-9)**0.2D0, 3D0))
+        ELSE
+          H = STEP / 2
+        END IF
+        NSTEP = NSTEP + 1
+        IF (NSTEP .GT. 2000000) STOP 'NH3BED: TOO MANY STEPS'
+        GO TO 10
+   20   TPRO(I) = Y(6) - 273.15D0
+        FPRO(I) = Y(1)
+   30 CONTINUE
+      F = Y(1:5)
+      TC = Y(6) - 273.15D0
+      END
+
+      SUBROUTINE RKSTEP(P, Y, H)
+      IMPLICIT NONE
+      DOUBLE PRECISION P, Y(6), H, K1(6), K2(6), K3(6), K4(6)
+      CALL SLOPES(P, Y, K1)
+      CALL SLOPES(P, Y + H / 2 * K1, K2)
+      CALL SLOPES(P, Y + H / 2 * K2, K3)
+      CALL SLOPES(P, Y + H * K3, K4)
+      Y = Y + H / 6 * (K1 + 2 * K2 + 2 * K3 + K4)
+      END
+
+C     DERIVATIVES OF THE FIVE FLOWS AND THE TEMPERATURE BY VOLUME.
+      SUBROUTINE SLOPES(P, Y, DY)
+      IMPLICIT NONE
+      DOUBLE PRECISION P, Y(6), DY(6), S(6,5), NU(5), CP(5), H(5)
+      DOUBLE PRECISION T, U, X, ETA, NH3RAT
+      DATA NU / -0.5D0, -1.5D0, 1D0, 0D0, 0D0 /
+      DATA S /
+     & 19.50583D0, 19.88705D0, -8.598535D0, 1.369784D0, 0.527601D0,
+     & -4.935202D0,
+     & 33.066178D0, -11.363417D0, 11.432816D0, -2.772874D0, -0.158558D0,
+     & -9.980797D0,
+     & 19.99563D0, 49.77119D0, -15.37599D0, 1.921168D0, 0.189174D0,
+     & -53.30667D0,
+     & -0.703029D0, 108.4773D0, -42.52157D0, 5.862788D0, 0.678565D0,
+     & -76.84376D0,
+     & 20.786D0, 0D0, 0D0, 0D0, 0D0, -6.19735D0 /
+      T = Y(6)
+      X = Y(3) / MAX(Y(3) + 2 * Y(1), 1D-30)
+      ETA = -8.2125534D0 + 0.03774149D0 * T + 6.190112D0 * X
+     &  - 5.354571D-5 * T**2 - 20.86963D0 * X**2
+     &  + 2.379142D-8 * T**3 + 27.88403D0 * X**3
+      DY(1:5) = NU * MIN(MAX(ETA, 0D0), 1D0)
+     &  * NH3RAT(T, P, Y(1:5) / SUM(Y(1:5)))
+      U = T / 1000
+      CP = S(1,:) + U * (S(2,:) + U * (S(3,:) + U * S(4,:)))
+     &  + S(5,:) / U**2
+      H = 1000 * (U * (S(1,:) + U * (S(2,:) / 2 + U * (S(3,:) / 3
+     &  + U * S(4,:) / 4))) - S(5,:) / U + S(6,:))
+      DY(6) = -SUM(DY(1:5) * H) / SUM(Y(1:5) * CP)
+      END
+
+C     KMOL NH3/(M3 H) AT T IN K AND P IN ATM, WITH NO LIMIT FROM DIFFUSION.
+C     THE RATE IS SINGULAR WITHOUT AMMONIA OR HYDROGEN, SO WHERE THEY DIVIDE
+C     THEY COUNT AS AT LEAST 1 PPM.
+      DOUBLE PRECISION FUNCTION NH3RAT(T, P, Y)
+      IMPLICIT NONE
+      DOUBLE PRECISION T, P, Y(5), G(3), A(3), LEAST(3), KA
+      G(1) = 0.93431737D0 + 3.101804D-4 * T + 2.95896D-4 * P
+     &  - 2.707279D-7 * T**2 + 4.775207D-7 * P**2
+      G(2) = EXP(P * EXP(0.541D0 - 3.8402D0 * T**0.125D0)
+     &  - P**2 * EXP(-15.98D0 - 0.1263D0 * SQRT(T))
+     &  + 300 * EXP(-5.941D0 - 0.011901D0 * T) * (EXP(-P / 300) - 1))
+      G(3) = 0.1438996D0 + 2.028538D-3 * T - 4.487672D-4 * P
+     &  - 1.142945D-6 * T**2 + 2.761216D-7 * P**2
+      A = MAX(Y(1:3), 0D0) * G * P
+      LEAST = MAX(A, 1D-6 * G * P)
+      KA = 10**(-2.691122D0 * LOG10(T) - 5.519265D-5 * T
+     &  + 1.848863D-7 * T**2 + 2001.6D0 / T + 2.6899D0)
+      NH3RAT = 2 * 8.849D14 * EXP(-40765 / (1.987D0 * T))
+     &  * (KA**2 * A(1) * A(2)**1.5D0 / LEAST(3)
+     &  - A(3) / LEAST(2)**1.5D0)
+      END

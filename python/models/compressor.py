@@ -1,0 +1,48 @@
+from capebridge import EnergyOutlet, Inlet, InputError, Outlet, Real, Unit
+
+
+class Turbomachine(Unit, abstract=True):
+    """One adiabatic stage with an isentropic efficiency."""
+
+    needs = ("entropy",)
+
+    feed = Inlet()
+    product = Outlet()
+    outlet_pressure = Real(unit="Pa", lower=0, optional=True)
+    pressure_ratio = Real(lower=1, optional=True, description="The higher pressure over the lower")
+    efficiency = Real(0.75, unit="fraction", lower=0.01, upper=1, description="Isentropic")
+    power = Real(unit="W", output=True, description="Work done on the stream")
+
+    def validate(self) -> None:
+        self.one_of("outlet_pressure", "pressure_ratio")
+
+    def change_pressure(self, direction: int) -> None:
+        """+1 compresses and -1 expands."""
+        feed, P = self.feed, self.outlet_pressure
+        if self.is_given("pressure_ratio"):
+            P = feed.P * self.pressure_ratio**direction
+        if feed.flow and (P - feed.P) * direction < 0:
+            raise InputError(f"A {type(self).__name__} cannot go from {feed.P:g} to {P:g} Pa.")
+        ideal = feed.flow and feed.flash(P=P, s=feed.s).enthalpy_flow - feed.enthalpy_flow
+        self.power = ideal / self.efficiency**direction
+        self.product.set(feed.heated(P=P, duty=self.power))
+
+
+class Compressor(Turbomachine):
+    """Compresses a gas in one adiabatic stage."""
+
+    def calculate(self) -> None:
+        if self.feed.flow and self.feed.vapor_fraction < 0.999:
+            self.log.warning("The feed is %.1f %% liquid.", 100 * (1 - self.feed.vapor_fraction))
+        self.change_pressure(+1)
+
+
+class Expander(Turbomachine):
+    """Expands a gas in one adiabatic stage. Its power is negative, as the stream does the work."""
+
+    shaft = EnergyOutlet(optional=True)
+
+    def calculate(self) -> None:
+        self.change_pressure(-1)
+        if self.shaft:
+            self.shaft.work = -self.power

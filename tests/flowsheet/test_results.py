@@ -1,0 +1,119 @@
+import csv
+import html.parser
+import io
+
+import pytest
+
+from capebridge.flowsheet.results.closure import closure
+from capebridge.flowsheet.results.data import as_csv, as_json
+from capebridge.flowsheet.results.report import as_html
+from tests.flowsheet.conftest import unit
+from tests.flowsheet.test_recycles import HEATED, MODELS
+
+HOSTILE = "=cmd<img src=x onerror=alert(1)>&amp;"
+SCORES = """\
+Compound,HTPI,HTPE,TTP,ATP,GWP,ODP,PCOP,AP
+pentane,1,0,0,0,0.5,0,0,0
+octane,2,0,0,0,0,0,0,0
+Energy,0,0,0,0,0,0,0,4
+"""
+
+
+class Page(html.parser.HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), set(), []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attributes)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_names_stay_text(solved):
+    solution = solved(
+        *HEATED, unit(f'"{HOSTILE}"', f"{MODELS}:Fragile", feed="out", product=HOSTILE)
+    )
+    page = Page(as_html(solution))
+    assert not page.tags & {"script", "img", "link"}
+    assert not page.attributes & {"src", "href", "onerror"}
+    assert page.texts.count(HOSTILE) >= 4
+    assert {"<script>alert(1)</script>", "Largest error in a recycle", "back"} <= set(page.texts)
+    rows = list(csv.reader(io.StringIO(as_csv(solution))))
+    assert rows[0][-1] == f"'{HOSTILE}"
+    assert (rows[1][:2], float(rows[1][2]), float(rows[4][2])) == (
+        ["Temperature", "°C"],
+        pytest.approx(26.85),
+        pytest.approx(10.8),
+    )
+
+
+def test_closure_shows_a_unit_that_makes_matter(solved):
+    solution = solved(
+        *HEATED, unit("double", f"{MODELS}:Fragile", "size = 2", feed="out", product="more")
+    )
+    assert closure("heat", solution)[1:] == pytest.approx((0, 5000, 0), abs=1e-9)
+    assert closure("double", solution).mass_error == pytest.approx(0.5)
+
+
+def test_a_failed_run_is_marked_everywhere(solved):
+    solution = solved(*HEATED, "[solver]\nmax_passes = 2")
+    assert "Not converged." in Page(as_html(solution)).texts
+    assert as_csv(solution).startswith("NOT CONVERGED")
+    assert (as_json(solution)["converged"], as_json(solution)["iterations"]) == (False, 2)
+
+
+def war(solved, tmp_path, scores, more="", **options):
+    (tmp_path / "scores.csv").write_text(scores, **{"encoding": "utf-8"} | options)
+    return solved(
+        unit("warm", "Heater", "heat_input = 5000", feed="feed", product="a"),
+        unit(
+            "cut",
+            "ComponentSeparator",
+            'recoveries = "pentane = 0.9"',
+            feed="a",
+            top="good",
+            bottom="waste",
+        ),
+        '[monitors.war]\nmodel = "WAR"\nparameters = '
+        f'{{ scores = "scores.csv", products = "good", weights = [1, 1, 1, 1, 2, 1, 1, 1]{more} }}',
+    )
+
+
+def test_the_war_indexes(solved, tmp_path):
+    pentane, octane, energy = 0.07215 * (1 + 2 * 0.5), 0.11423 * 2, 4 * 0.005
+    output = 0.2 * pentane + octane + energy
+    found = as_json(war(solved, tmp_path, SCORES))["monitors"]["war"]
+    assert found["output_rate"] == pytest.approx(output)
+    assert found["generation_per_product"] == pytest.approx(
+        (output - 2 * pentane - octane) / (1.8 * 0.07215)
+    )
+    assert war(solved, tmp_path, SCORES, ", count_products = true").monitors[
+        "war"
+    ].generation_rate == pytest.approx(energy)
+
+    european = "My scores\n\n" + SCORES.replace(",", "; ").replace(".", ",")
+    assert war(solved, tmp_path, european, encoding="utf-16").monitors[
+        "war"
+    ].output_rate == pytest.approx(output)
+    assert "lacks OCTANE" in war(solved, tmp_path, SCORES.replace("octane", "decane")).failure
+    assert "line 2" in war(solved, tmp_path, SCORES.replace("0.5", "0,5")).failure
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "flowsheet.streams['a'] = 1",
+        "flowsheet.units['mix']['x'] = 1",
+        "flowsheet.feeds['feed'].T = 1",
+    ],
+)
+def test_a_monitor_cannot_change_anything(solved, code):
+    solution = solved(
+        unit("mix", "Mixer", feeds=["feed"], product="a"),
+        f'[monitors.m]\nmodel = "{MODELS}:Meddler"\nparameters = {{ code = "{code}" }}',
+    )
+    assert "The monitor m failed" in solution.failure
