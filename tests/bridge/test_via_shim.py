@@ -60,7 +60,7 @@ def flat(value, key=""):
         else None
     )
     if items is None:
-        return {key: "null" if value is None else value}
+        return {key: value}
     return {k: v for name, item in items for k, v in flat(item, f"{key}.{name}").items()}
 
 
@@ -71,7 +71,10 @@ def test_an_example_gives_the_direct_result(example):
     direct = as_json(solve(read_flowsheet(example)))
     assert direct["converged"]
     via_shim = json.loads(python("-m", "capebridge", "run", example, "--json", "--via", "shim"))
-    assert flat(via_shim) == pytest.approx(flat(direct), rel=1e-9, abs=1e-9)
+    assert flat(via_shim) == {
+        key: pytest.approx(value, rel=1e-9, abs=1e-9) if isinstance(value, float) else value
+        for key, value in flat(direct).items()
+    }
 
 
 def test_units_and_packages_of_either_version_work_together():
