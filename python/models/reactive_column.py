@@ -237,8 +237,8 @@ class ReactiveColumn(PowerLaw, EquationUnit):
         self.distillate.set(self._D * self.x[0], P=self.pressure, vapor_fraction=0)
         self.bottoms.set(self.L[-1] * self.x[-1], P=self.pressure, vapor_fraction=0)
         self.reflux, self.boilup = self.L[0], self.V[-1]
-        self.reboiler_duty = -self.balances()[1][-1]
-        self.condenser_duty = -self.balances()[1][0]
+        heat = self.balances()[1]
+        self.condenser_duty, self.reboiler_duty = -heat[0], -heat[-1]
         self.temperatures, self.liquid_flows, self.vapor_flows = self.T, self.L, self.V
         rows = (
             f"{j:>5}" + "".join(f"{each:>12.5f}" for each in row) for j, row in enumerate(self.x)

@@ -157,6 +157,5 @@ def _parameter(quantity: Quantity, flowsheet: Flowsheet) -> Member[Any]:
         getattr(flowsheet.blocks[quantity.owner].unit, quantity.name),
     )
     # What a design specification finds is a result.
-    varied = ((spec.vary.owner, spec.vary.name) for spec in flowsheet.specs.values())
-    parameter.output |= (quantity.owner, quantity.name) in varied
+    parameter.output |= flowsheet.is_varied(quantity.owner, quantity.name)
     return parameter

@@ -116,6 +116,10 @@ class Flowsheet:
         entering = {s for block in self.blocks.values() for s in block.inlets.values()}
         return [name for name in (*self.feeds, *self.sources) if name not in entering]
 
+    def is_varied(self, owner: str, name: str) -> bool:
+        """Whether a design specification sets this input."""
+        return any((s.vary.owner, s.vary.name) == (owner, name) for s in self.specs.values())
+
     def copy(self) -> "Flowsheet":
         """With new units, so that one solve leaves nothing for the next."""
         blocks = {name: block.copy() for name, block in self.blocks.items()}

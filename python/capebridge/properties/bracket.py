@@ -12,14 +12,13 @@ _EDGE_HALVINGS = 10
 
 
 def bracket(
-    miss: Callable[[float], float], varied: str, start: float | None = None, rising: bool = False
+    miss: Callable[[float], float], varied: str, rising: bool = False
 ) -> tuple[float, float]:
     """Walks outwards, then closes in on any edge beyond which `miss` raises ThermoError.
 
     If `miss` is known to rise, only the way that leads to its root is walked.
     """
-    usual, step, lowest, highest = RANGES[varied]
-    start = start or usual
+    start, step, lowest, highest = RANGES[varied]
     known: dict[float, float | None] = {}
     failure = ""
 

@@ -64,7 +64,7 @@ _CORRELATIONS = {
 }
 _INTEGRALS = {"idealGasEnthalpy": 0, "idealGasEntropy": -1}
 """The power of T by which the heat capacity is multiplied."""
-_NAMES = standard.CONSTANTS + standard.OF_TEMPERATURE + standard.OF_PRESSURE
+_NAMES = standard.CONSTANTS + standard.OF_T_OR_P
 
 
 class Compound:

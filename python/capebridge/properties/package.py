@@ -30,7 +30,6 @@ from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property, phase_property
 
-_PURE = standard.OF_TEMPERATURE + standard.OF_PRESSURE
 _FORMATION_H = "idealGasEnthalpyOfFormationAt25C"
 _FORMATION_G = "idealGasGibbsFreeEnergyOfFormationAt25C"
 _FORMATION_P = 1e5
@@ -115,7 +114,9 @@ class PropertyPackage(Model, Thermo):
         )
         if math.isnan(values.sum()):
             lacking = ", ".join(np.array(self.compounds)[np.isnan(values)])
-            if value is None or not all(self._correlations_of(standard.standard_name(name, _PURE))):
+            if value is None or not all(
+                self._correlations_of(standard.standard_name(name, standard.OF_T_OR_P))
+            ):
                 raise NotAvailableError(f"No {name} is known for {lacking}. Give it in a Compound.")
             raise ThermoError(f"The {name} of {lacking} is not known at {value:g}.")
         return values
@@ -133,7 +134,7 @@ class PropertyPackage(Model, Thermo):
         if latest and latest[0] == value:
             return latest[1]
         stem, _, derivative = name.partition(".")
-        stem = standard.standard_name(stem, _PURE)
+        stem = standard.standard_name(stem, standard.OF_T_OR_P)
         if derivative:
             expected = "Dpressure" if stem in standard.OF_PRESSURE else "Dtemperature"
             standard.standard_name(derivative, (expected,))
@@ -151,7 +152,7 @@ class PropertyPackage(Model, Thermo):
         stem = name.partition(".")[0]
         if stem in standard.CONSTANTS:
             return any(each.constant(stem) is not None for each in self.compound_data)
-        if stem in _PURE:
+        if stem in standard.OF_T_OR_P:
             return any(self._correlations_of(stem))
         stem = phase_property(name).stem
         if stem in self._methods or stem in ("kvalue", "logKvalue"):

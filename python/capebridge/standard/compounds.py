@@ -94,6 +94,7 @@ OF_PRESSURE = (
     "meltingTemperature",
     "solidSolidPhaseTransitionTemperature",
 )
+OF_T_OR_P = OF_TEMPERATURE + OF_PRESSURE
 
 # The defining values of the SI, and standard gravity.
 UNIVERSAL_CONSTANTS = {
@@ -121,5 +122,5 @@ def standard_name(name: str, known: tuple[str, ...]) -> str:
 
 def variable_of(name: str) -> str:
     """Whether a pure compound's property depends on "T" or on "P"."""
-    stem = standard_name(name.partition(".")[0], OF_TEMPERATURE + OF_PRESSURE)
+    stem = standard_name(name.partition(".")[0], OF_T_OR_P)
     return "P" if stem in OF_PRESSURE else "T"

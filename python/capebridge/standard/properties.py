@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from capebridge.standard.compounds import CONSTANTS, OF_PRESSURE, OF_TEMPERATURE, folded
+from capebridge.standard.compounds import CONSTANTS, OF_T_OR_P, folded
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 
@@ -146,7 +146,7 @@ def phase_property(name: str) -> Property:
 @cache
 def any_name(name: str) -> str:
     """The standard's spelling of a phase property, a constant or a pure compound's property."""
-    for known in (*CONSTANTS, *OF_TEMPERATURE, *OF_PRESSURE):
+    for known in CONSTANTS + OF_T_OR_P:
         if folded(known) == folded(name):
             return known
     return phase_property(name).name

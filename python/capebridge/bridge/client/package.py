@@ -86,11 +86,7 @@ class ComPackage(Thermo):
     def offers(self, name: str) -> bool:
         if self._is_old and name in standard.CONSTANTS:
             return name in self._constants or self._has_constant(name)
-        is_pure = name.partition(".")[0] in (
-            *standard.CONSTANTS,
-            *standard.OF_TEMPERATURE,
-            *standard.OF_PRESSURE,
-        )
+        is_pure = name.partition(".")[0] in standard.CONSTANTS + standard.OF_T_OR_P
         return (
             name in self._constants
             or (name if is_pure else self._name(phase_property(name))).casefold() in self._offered

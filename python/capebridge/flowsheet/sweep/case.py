@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ class Job:
             raise InputError(f"The flowsheet's files cannot be gathered: {error}.") from None
         return cls(root, main.resolve().relative_to(root).as_posix(), contents, results, is_remote)
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         digest = hashlib.sha256()
         for name, data in self.files.items():

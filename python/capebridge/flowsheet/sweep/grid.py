@@ -35,10 +35,7 @@ class Grid:
                 )
             quantity = find_quantity(path, flowsheet)
             quantity.require_input(flowsheet)
-            if any(
-                (spec.vary.owner, spec.vary.name) == (quantity.owner, quantity.name)
-                for spec in flowsheet.specs.values()
-            ):
+            if flowsheet.is_varied(quantity.owner, quantity.name):
                 raise InputError(f"A design specification already varies {path}.")
             axes[path] = _values(values, quantity)
         for path in results or ():
@@ -83,14 +80,12 @@ def _values(text: str, quantity: Quantity) -> list[Any]:
 
 
 def _every_result(flowsheet: Flowsheet) -> Iterator[str]:
-    varied = {(spec.vary.owner, spec.vary.name) for spec in flowsheet.specs.values()}
     units = {name: block.unit for name, block in flowsheet.blocks.items()}
     for section, models in (("units", units), ("monitors", flowsheet.monitors)):
         for owner, model in models.items():
             for name, parameter in layout_of(model).parameters.items():
-                if (parameter.output or (owner, name) in varied) and not isinstance(
-                    parameter, Array
-                ):
+                is_result = parameter.output or flowsheet.is_varied(owner, name)
+                if is_result and not isinstance(parameter, Array):
                     yield f"{section}.{owner}.{name}"
     compounds = flowsheet.thermo.compounds if flowsheet.thermo else ()
     names = {

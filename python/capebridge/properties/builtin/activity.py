@@ -85,9 +85,7 @@ class NRTL(Ideal):
             if values is None:
                 missing.append((self.compounds[i], self.compounds[j]))
                 continue
-            numbers = (
-                [as_number(each) for each in values] if isinstance(values, list | tuple) else []
-            )
+            numbers = _numbers(values)
             if len(numbers) not in (3, 5) or None in numbers:
                 raise InputError(
                     f"NRTL takes b_ij, b_ji, alpha and maybe a_ij, a_ji, not {values!r}."
@@ -142,9 +140,7 @@ class UNIFAC(Ideal):
         }
         table = {m: dict(unifac.UFIP.get(m, {})) for m in used.values()}
         for pair, values in (self.binary if binary is None else binary).items():
-            numbers = (
-                [as_number(each) for each in values] if isinstance(values, list | tuple) else []
-            )
+            numbers = _numbers(values)
             if (
                 len(pair) != 2
                 or not used.keys() >= set(pair)
@@ -174,3 +170,8 @@ class UNIFAC(Ideal):
                 "or choose another package."
             )
         return {int(key): count for key, count in counts.items()}
+
+
+def _numbers(values: object) -> list[float | None]:
+    """A row of binary parameters, with None for what is not a number."""
+    return [as_number(each) for each in values] if isinstance(values, list | tuple) else []

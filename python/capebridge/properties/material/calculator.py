@@ -123,7 +123,7 @@ class Calculator:
         properties = map(
             phase_property, self.offered_for_phases(False) + self.offered_for_phases(True)
         )
-        pure = self.offered(standard.OF_TEMPERATURE + standard.OF_PRESSURE)
+        pure = self.offered(standard.OF_T_OR_P)
         return [each.name10 for each in properties] + pure
 
     def can_calculate(self, name: str | None, phases: Names) -> bool:
@@ -373,7 +373,7 @@ def listed(names: Names | str) -> list[str]:
 def pure_name(name: str) -> str | None:
     """The standard's spelling of a property of T or P alone, or None for any other."""
     stem, dot, suffix = name.partition(".")
-    for known in standard.OF_TEMPERATURE + standard.OF_PRESSURE:
+    for known in standard.OF_T_OR_P:
         if known.casefold() == stem.casefold():
             return known + dot + suffix.capitalize()
     return None

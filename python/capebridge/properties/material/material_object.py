@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capebridge.properties.material.calculator import Calculator, Names, listed, pure_name
-from capebridge.properties.material.store import MOLE, Place, Store
+from capebridge.properties.material.store import Place, Store
 from capebridge.properties.material.view import ReferenceState, View
 from capebridge.properties.state import PhaseState, Vector, frozen
 from capebridge.properties.stream import Content, Stream
@@ -271,7 +271,7 @@ class StoreAccess:
 
     def numbers(self, name: str, phase: str | None = None) -> Vector:
         wanted = phase_property(name)
-        return self.store.get(wanted, phase, MOLE if wanted.basis_order else None)
+        return self.store.get(wanted, phase, wanted.mole_basis)
 
     def conditions(self, phase: str | None) -> tuple[float, float]:
         return self.number("temperature", phase), self.number("pressure", phase)
@@ -293,7 +293,7 @@ class StoreAccess:
 
     def _put(self, wanted: Property, values: float | Vector, place: Place) -> None:
         was_in_equilibrium = self.store.in_equilibrium
-        self.store.set(wanted, place, MOLE if wanted.basis_order else None, values)
+        self.store.set(wanted, place, wanted.mole_basis, values)
         self.store.in_equilibrium = was_in_equilibrium and wanted.name not in SPECIAL
 
 
