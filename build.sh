@@ -1,5 +1,5 @@
 #!/bin/sh
-# ./build.sh run | test | wine PROGRAM [ARG...]. The logic is in tools/build.py.
+# ./build.sh run | test | bench | wine PROGRAM [ARG...]. The logic is in tools/build.py.
 set -e
 if ! command -v python3 >/dev/null; then
     echo "== Installing Debian packages: python3 python3-venv" >&2

@@ -1,6 +1,6 @@
 """All build logic. build.sh, build.ps1 and setup.py only call this.
 
-Usage: build.sh run | test [PYTEST_ARGUMENT...] | wine PROGRAM [ARGUMENT...]
+Usage: build.sh run | test [PYTEST_ARGUMENT...] | bench [--json] [KEY...] | wine PROGRAM [ARGUMENT...]
 """
 
 import hashlib
@@ -31,6 +31,12 @@ RIG_PACKAGES = {
     "wine": "wineserver",
     "wine64": "/usr/lib/wine/wine64",
     "g++-mingw-w64-x86-64-posix": "x86_64-w64-mingw32-g++-posix",
+}
+SCREEN_PACKAGES = {
+    "xvfb": "Xvfb",
+    "xdotool": "xdotool",
+    "fonts-dejavu-core": "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
+    "python3-tk": "/usr/lib/python3.11/tkinter/__init__.py",
 }
 
 
@@ -170,7 +176,7 @@ def run() -> int:
 
 
 def test(*arguments: str) -> int:
-    install_system_packages(RIG_PACKAGES | COMPILER_PACKAGES)
+    install_system_packages(RIG_PACKAGES | COMPILER_PACKAGES | SCREEN_PACKAGES)
     set_up()
     for tool in (
         ["ruff", "check"],
@@ -182,6 +188,12 @@ def test(*arguments: str) -> int:
         if status := subprocess.call([PYTHON, "-m", *tool], cwd=ROOT):
             return status
     return 0
+
+
+def bench(*arguments: str) -> int:
+    install_system_packages(RIG_PACKAGES | COMPILER_PACKAGES)
+    set_up()
+    return subprocess.call([PYTHON, "-m", "benchmarks", *arguments], cwd=ROOT)
 
 
 def wine(program: str, *arguments: str) -> int:
@@ -199,6 +211,8 @@ def main(arguments: list[str]) -> int:
                 return run()
             case ["test", *rest]:
                 return test(*rest)
+            case ["bench", *rest]:
+                return bench(*rest)
             case ["wine", program, *rest]:
                 return wine(program, *rest)
             case ["shim"]:

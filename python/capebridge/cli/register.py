@@ -4,12 +4,17 @@ import argparse
 import struct
 
 from capebridge.bridge import registration
+from capebridge.bridge.registration.identity import SCRIPT
 from capebridge.unit.loading import ModelReference
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="file.py:Class, package.module:Class, or a file alone"
+        "model",
+        metavar="MODEL",
+        nargs="?",
+        default=str(SCRIPT),
+        help="file.py:Class, package.module:Class, or a file alone; without it, Python Script",
     )
     parser.add_argument(
         "--machine", action="store_true", help="for all users; needs administrator rights"

@@ -37,7 +37,7 @@ def register(
     for class_name, model in models.items():
         own = ModelReference(reference.source, class_name)
         entry = Registration(name or class_name, str(own), sys.executable, machine, _kind_of(model))
-        check_name(entry.name)
+        check_name(entry.name, own)
         if entry.clsid in entries:
             raise InputError(
                 f"{entries[entry.clsid].name} and {entry.name} would share a ProgID. Rename one."

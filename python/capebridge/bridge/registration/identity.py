@@ -12,7 +12,9 @@ PROG_ID_PREFIX = "CapeBridge."
 # Saved flowsheets hold CLSIDs made from this. It must never change.
 _NAMESPACE = uuid.UUID("6f1d3c52-8b0e-4a77-9d43-c0a9e5b7f214")
 _LONGEST_PROG_ID = 39
-_RESERVED = ("script",)
+
+SCRIPT = ModelReference("capebridge", "Script")
+"""The generic entry. No other model may take its name."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Registration:
     @property
     def prog_id(self) -> str:
         return PROG_ID_PREFIX + self.name
+
+    @property
+    def title(self) -> str:
+        """What the palette shows."""
+        return "Python Script" if self.name == SCRIPT.class_name else self.name
 
     @property
     def clsid(self) -> str:
@@ -48,12 +55,12 @@ class Registration:
         return isinstance(source, Path) and not source.is_file()
 
 
-def check_name(name: str) -> None:
+def check_name(name: str, model: ModelReference) -> None:
     longest = _LONGEST_PROG_ID - len(PROG_ID_PREFIX)
     if not name.isidentifier() or len(name) > longest:
         raise InputError(
             f"{name!r} cannot be part of a ProgID, which takes one word of up to {longest} "
             "letters and digits. Choose another with --name."
         )
-    if name.lower() in _RESERVED:
+    if name.lower() == SCRIPT.class_name.lower() and model != SCRIPT:
         raise InputError(f"The name {name} is reserved. Rename the class, or use --name.")

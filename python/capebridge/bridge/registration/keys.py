@@ -44,7 +44,7 @@ def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict
             "ProgID": {"": entry.prog_id},
             "Implemented Categories": {f"{{{category}}}": {} for category in categories},
             "CapeDescription": {
-                "Name": entry.name,
+                "Name": entry.title,
                 "Description": description or f"The Python model {entry.name}.",
                 "CapeVersion": "1.0" if entry.kind == "unit" else "1.1",
                 "ComponentVersion": capebridge.__version__,

@@ -1,0 +1,1 @@
+"""`capebridge check`: drives a model through the shim as simulators do."""

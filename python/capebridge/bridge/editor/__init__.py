@@ -1,0 +1,1 @@
+"""The window of ICapeUtilities.Edit, which runs in a process of its own."""

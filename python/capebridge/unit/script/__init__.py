@@ -1,0 +1,1 @@
+"""The generic unit whose code is its own setting."""
