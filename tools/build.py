@@ -1,6 +1,9 @@
 """All build logic. build.sh, build.ps1 and setup.py only call this.
 
-Usage: build.sh run | test [PYTEST_ARGUMENT...] | bench [--json] [KEY...] | wine PROGRAM [ARGUMENT...]
+Usage: build.sh run
+       build.sh test [PYTEST_ARGUMENT...]
+       build.sh bench [--json] [KEY...]
+       build.sh wine PROGRAM [ARGUMENT...]
 """
 
 import hashlib
