@@ -1,57 +1,86 @@
-"""Times a chain of 1,000 units against one of 100: `python -m benchmarks [--json]`."""
+"""Measures the ratios that docs/performance.md describes."""
 
 import argparse
+import contextlib
+import importlib
 import json
-import math
-import statistics
-import tempfile
-import time
-from pathlib import Path
+import sys
+from typing import Literal, NamedTuple
 
-from capebridge.flowsheet import read_flowsheet, solve
-
-ROUNDS = 7
-FEED_PRESSURE, DROP = 2e6, 1e3
+from benchmarks.timing import BenchmarkError, Ratio
 
 
-def write_chain(folder: Path, length: int) -> Path:
-    """The units stand last to first, so that the order has to be found."""
+class Key(NamedTuple):
+    """The module has a function named as the key."""
+
+    module: str
+    bound: Literal["at least", "at most"]
+    target: float
+
+    def is_met(self, ratio: float) -> bool:
+        return ratio >= self.target if self.bound == "at least" else ratio <= self.target
+
+
+KEYS = {
+    "unit_vs_pythonnet": Key("com", "at least", 5),
+    "unit_vs_csharp": Key("com", "at most", 4),
+    "lnphi_vs_direct": Key("com", "at most", 1.3),
+    "ph_vs_thermo": Key("flashes", "at least", 3),
+    "fast_vs_thermo": Key("flashes", "at least", 10),
+    "startup_vs_numpy": Key("com", "at most", 1.5),
+    "compounds_10x": Key("com", "at most", 2),
+    "units_10x": Key("scaling", "at most", 12),
+}
+
+
+def measure(name: str) -> Ratio:
+    with contextlib.redirect_stdout(sys.stderr):
+        ratio: Ratio = getattr(importlib.import_module(f"benchmarks.{KEYS[name].module}"), name)()
+    return ratio
+
+
+def duration(seconds: float) -> str:
+    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "us")
+    return f"{seconds * scale:8.2f} {unit:2}"
+
+
+def describe(name: str, ratio: Ratio) -> str:
+    key, (lower, upper) = KEYS[name], ratio.spread
     head = (
-        '[thermo]\npackage = "ideal"\ncompounds = ["nitrogen", "argon"]\n'
-        f"[streams.s0]\nT = 300\nP = {FEED_PRESSURE}\nflows = {{ nitrogen = 1, argon = 1 }}\n"
+        f"{name}  {ratio.median:.3g}  (quartiles {lower:.3g} to {upper:.3g} over "
+        f"{len(ratio.rounds)} rounds)  target {key.bound} {key.target:g}: "
+        + ("met" if key.is_met(ratio.median) else "MISSED")
     )
-    units = (
-        f'[units.u{i}]\nmodel = "Heater"\nports = {{ feed = "s{i}", product = "s{i + 1}" }}\n'
-        f"parameters = {{ temperature = {300 + i % 2}, pressure_drop = {DROP} }}\n"
-        for i in reversed(range(length))
+    width = max(map(len, ratio.seconds))
+    times = (
+        f"    {contender:{width}} {duration(seconds)}  {ratio.notes.get(contender, '')}".rstrip()
+        for contender, seconds in ratio.seconds.items()
     )
-    path = folder / f"chain{length}.toml"
-    path.write_text(head + "".join(units), "utf-8")
-    return path
+    return "\n".join([head, *times])
 
 
-def seconds_for(path: Path, length: int) -> float:
-    start = time.process_time()
-    solution = solve(read_flowsheet(path))
-    seconds = time.process_time() - start
-    pressure = getattr(solution.streams.get(f"s{length}"), "P", math.nan)
-    if not math.isclose(pressure, FEED_PRESSURE - length * DROP):
-        raise SystemExit(f"The chain of {length} ended at {pressure} Pa. {solution.failure}")
-    return seconds
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--json", action="store_true", help="print the median ratio alone")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        short, long = (write_chain(Path(folder), length) for length in (100, 1000))
-        seconds_for(short, 100)  # Pays for the imports and the databank.
-        ratios = [seconds_for(long, 1000) / seconds_for(short, 100) for _ in range(ROUNDS)]
-    median = statistics.median(ratios)
-    spread = f"units_10x  {median:.1f}  (from {min(ratios):.1f} to {max(ratios):.1f})"
-    print(json.dumps({"units_10x": median}) if options.json else spread)
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="build.sh bench", description=__doc__)
+    parser.add_argument("--json", action="store_true", help="print only the median ratios")
+    parser.add_argument("keys", nargs="*", metavar="KEY", help=f"{', '.join(KEYS)}; by default all")
+    options = parser.parse_intermixed_args()
+    if unknown := [name for name in options.keys if name not in KEYS]:
+        parser.error(f"there is no key {unknown[0]}. Choose from {', '.join(KEYS)}.")
+    medians, status = {}, 0
+    for name in options.keys or KEYS:
+        try:
+            ratio = measure(name)
+        except BenchmarkError as error:
+            print(f"{name} failed: {error}", file=sys.stderr)
+            status = 1
+            continue
+        medians[name] = ratio.median
+        if not options.json:
+            print(describe(name, ratio), flush=True)
+    if options.json:
+        print(json.dumps(medians))
+    return status
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
