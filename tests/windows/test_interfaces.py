@@ -243,6 +243,6 @@ def test_dirty_flag_and_size(host, interface):
     assert unit.call(f"{interface}.IsDirty") == S_FALSE
 
 
-def test_there_is_no_editor(host):
-    unit = host.new_unit("CapeBridge.RigEverything")
-    assert refusal(unit.call, "ICapeUtilities.Edit").name == "ECapeNoImpl"
+def test_a_port_cannot_be_renamed(host):
+    port = host.new_unit("CapeBridge.RigEverything").port("side")
+    assert refusal(port.put, "ICapeIdentification.ComponentName", "x").name == "ECapeNoImpl"
