@@ -7,10 +7,11 @@ import warnings
 from collections.abc import Sequence
 
 from capebridge import __version__
-from capebridge.cli import listing, register, run, sweep, unregister
+from capebridge.cli import listing, new, register, run, sweep, unregister
 from capebridge.standard.errors import CapeBridgeError, InputError, SetupError, ThermoWarning
 
 _COMMANDS = {
+    "new": new,
     "run": run,
     "sweep": sweep,
     "register": register,
