@@ -7,7 +7,7 @@ import json
 import sys
 from typing import Literal, NamedTuple
 
-from benchmarks.timing import BenchmarkError, Ratio
+from benchmarks.timing import BenchmarkError, Ratio, whole_run
 
 
 class Key(NamedTuple):
@@ -59,27 +59,47 @@ def describe(name: str, ratio: Ratio) -> str:
     return "\n".join([head, *times])
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="build.sh bench", description=__doc__)
-    parser.add_argument("--json", action="store_true", help="print only the median ratios")
-    parser.add_argument("keys", nargs="*", metavar="KEY", help=f"{', '.join(KEYS)}; by default all")
-    options = parser.parse_intermixed_args()
-    if unknown := [name for name in options.keys if name not in KEYS]:
-        parser.error(f"there is no key {unknown[0]}. Choose from {', '.join(KEYS)}.")
-    medians, status = {}, 0
-    for name in options.keys or KEYS:
+def run_keys(names: list[str], as_json: bool) -> bool:
+    """A missed target is reported, and is no failure."""
+    medians = {}
+    for name in names:
         try:
             ratio = measure(name)
         except BenchmarkError as error:
             print(f"{name} failed: {error}", file=sys.stderr)
-            status = 1
             continue
         medians[name] = ratio.median
-        if not options.json:
+        if not as_json:
             print(describe(name, ratio), flush=True)
-    if options.json:
+    if as_json:
         print(json.dumps(medians))
-    return status
+    return medians.keys() == set(names)
+
+
+def run_soak(as_json: bool) -> bool:
+    from benchmarks import host, soak
+
+    try:
+        result = soak.soak(host.shared_bench())
+    except BenchmarkError as error:
+        print(f"soak failed: {error}", file=sys.stderr)
+        return False
+    print(json.dumps(result._asdict()) if as_json else soak.describe(result))
+    return result.passed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="build.sh bench", description=__doc__)
+    choices = f"any of {', '.join(KEYS)}; or soak alone"
+    parser.add_argument("--json", action="store_true", help="print only the median ratios")
+    parser.add_argument("keys", nargs="*", metavar="KEY", help=f"{choices}. By default all ratios.")
+    options = parser.parse_intermixed_args()
+    with whole_run:
+        if options.keys == ["soak"]:
+            return 0 if run_soak(options.json) else 1
+        if unknown := [name for name in options.keys if name not in KEYS]:
+            parser.error(f"cannot run {unknown[0]}. Give {choices}.")
+        return 0 if run_keys(options.keys or list(KEYS), options.json) else 1
 
 
 if __name__ == "__main__":

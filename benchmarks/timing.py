@@ -8,11 +8,15 @@ The function of a key takes no argument and returns a `Ratio`:
 import statistics
 import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+whole_run = ExitStack()
+"""What several keys share. The command closes it at its end."""
 
 
 class BenchmarkError(Exception):

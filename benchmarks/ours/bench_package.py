@@ -1,0 +1,67 @@
+"""Peng-Robinson in plain numpy, and a unit that calls it without the bridge."""
+
+import math
+import time
+
+import numpy as np
+
+from capebridge import Array, Compound, Integer, PropertyPackage, Real, Unit, Vector
+
+R = 8.314462618
+NAMES = ("methane", "ethane", "propane", "butane", "pentane", "hexane")
+MOLAR_MASS = (0.01604, 0.03007, 0.04410, 0.05812, 0.07215, 0.08618)
+TC = np.array([190.6, 305.3, 369.8, 425.1, 469.7, 507.6])
+PC = np.array([4.599e6, 4.872e6, 4.248e6, 3.796e6, 3.370e6, 3.025e6])
+OMEGA = np.array([0.011, 0.099, 0.152, 0.200, 0.252, 0.301])
+CP = np.array([35.7, 52.5, 73.6, 98.5, 120.0, 142.6])
+KIJ = np.zeros((6, 6))
+KIJ[0, 1:] = KIJ[1:, 0] = 0.02
+
+KAPPA = 0.37464 + 1.54226 * OMEGA - 0.26992 * OMEGA**2
+A_CRITICAL = 0.45724 * (R * TC) ** 2 / PC
+COVOLUME = 0.07780 * R * TC / PC
+ROOT2 = math.sqrt(2)
+
+
+class BenchPengRobinson(PropertyPackage):
+    """Six alkanes."""
+
+    compounds = tuple(map(Compound, NAMES, MOLAR_MASS))
+
+    def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
+        a = A_CRITICAL * (1 + KAPPA * (1 - np.sqrt(T / TC))) ** 2
+        a_with_mixture = (np.sqrt(np.outer(a, a)) * (1 - KIJ)) @ x
+        a_mixture, b_mixture = x @ a_with_mixture, x @ COVOLUME
+        A, B = a_mixture * P / (R * T) ** 2, b_mixture * P / (R * T)
+        roots = np.roots([1, B - 1, A - 3 * B**2 - 2 * B, B**3 + B**2 - A * B])
+        real = roots.real[(roots.imag == 0) & (roots.real > B)]
+        Z = real.max() if phase == "vapor" else real.min()
+        size = COVOLUME / b_mixture
+        attraction = A / (2 * ROOT2 * B) * math.log((Z + (1 + ROOT2) * B) / (Z + (1 - ROOT2) * B))
+        result: Vector = (
+            size * (Z - 1) - math.log(Z - B) - attraction * (2 * a_with_mixture / a_mixture - size)
+        )
+        return result
+
+    def enthalpy(self, phase: str, T: float, P: float, x: Vector) -> float:
+        slope = (self.ln_phi(phase, T + 1e-3, P, x) - self.ln_phi(phase, T - 1e-3, P, x)) / 2e-3
+        return float(x @ (CP * (T - 298.15) - R * T**2 * slope))
+
+
+class BenchDirectLnPhi(Unit):
+    """Times ln_phi inside the host's own Python, at the states of lnPhi in native/simulator.h."""
+
+    count = Integer(2, lower=2)
+    seconds = Real(unit="s", output=True)
+    result = Array(output=True)
+
+    def calculate(self) -> None:
+        package, x = BenchPengRobinson(), np.array([0.4, 0.2, 0.15, 0.1, 0.1, 0.05])
+        phases, last_two = ("vapor", "liquid"), []
+        start = time.perf_counter()
+        for left in range(self.count, 0, -1):
+            values = package.ln_phi(phases[left % 2], 250.0 + left % 7, 1e6, x)
+            if left <= 2:
+                last_two.append(values)
+        self.seconds = (time.perf_counter() - start) / self.count
+        self.result = np.concatenate(last_two)
