@@ -36,6 +36,7 @@ from capebridge.unit.ports import (
     Outlet,
     Outlets,
 )
+from capebridge.unit.script import Script
 from capebridge.unit.state import Report, Saved
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ __all__ = [
     "Real",
     "Report",
     "Saved",
+    "Script",
     "SolvedFlowsheet",
     "Stream",
     "Text",

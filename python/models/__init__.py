@@ -1,5 +1,7 @@
 """Ready-made models. They use the public API alone, so each is also a start for your own."""
 
+from capebridge import Script
+
 from .ammonia_converter import AmmoniaConverter
 from .component_separator import ComponentSeparator
 from .compressor import Compressor, Expander
@@ -34,6 +36,7 @@ __all__ = [
     "PlugFlowReactor",
     "Pump",
     "ReactiveColumn",
+    "Script",
     "Splitter",
     "Thickener",
     "Valve",

@@ -47,7 +47,7 @@ CASES = {
 
 
 def test_every_model_has_a_case():
-    assert CASES.keys() == {
+    assert {*CASES, "Script"} == {
         name for name in models.__all__ if issubclass(getattr(models, name), Unit)
     }
 

@@ -15,8 +15,8 @@ from capebridge.flowsheet.sweep.grid import Grid
 from capebridge.flowsheet.sweep.sheet import Sheet
 from capebridge.standard.errors import InputError
 from capebridge.unit.layout import layout_of
-from capebridge.unit.loading import recording_files
 from capebridge.unit.parameters import Integer, Real, Text
+from capebridge.unit.watch import watching
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,8 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    with recording_files() as files:
+    with watching() as watched:
         flowsheet = read_flowsheet(options.file)
+    files = {file.path for file in watched}
     grid = Grid.parse(flowsheet, options.vary, options.result)
     if options.workers < 1:
         raise InputError("--workers must be at least 1.")

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Container
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from capebridge.members import Model
@@ -21,6 +22,8 @@ class Unit(Model):
 
     needs: ClassVar[tuple[str, ...]] = ()
     """Properties, constants and pure properties that the package must have, by CAPE-OPEN name."""
+    _spare_outlets: ClassVar[Container[str]] = ()
+    """Outlets that solve() connects only if it is told to."""
 
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
         super().__init_subclass__(**options)

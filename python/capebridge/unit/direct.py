@@ -40,7 +40,7 @@ def connect(unit: "Unit", thermo: Thermo | None, given: Mapping[str, object]) ->
             for socket, item in zip(port.sockets(), items, strict=False):
                 inlets[socket] = _inlet_value(socket, item)
         else:
-            outlets += _outlet_sockets(port, given.get(name, True))
+            outlets += _outlet_sockets(port, given.get(name, name not in unit._spare_outlets))
 
     feeds = [value for value in inlets.values() if isinstance(value, Stream)]
     require_same_thermo(feeds)

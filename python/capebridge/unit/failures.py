@@ -8,6 +8,9 @@ from pathlib import Path
 
 from capebridge.standard.errors import CapeBridgeError
 
+STORED_CODE = "<script"
+"""How the file name of code that is stored in a flowsheet begins."""
+
 _OURS = Path(__file__).parent.parent
 _LONGEST = 4000
 
@@ -48,7 +51,13 @@ def _is_ours(file: str) -> bool:
     return path.is_relative_to(_OURS) and not path.is_relative_to(_OURS / "models")
 
 
+def is_authors(file: str) -> bool:
+    return not (_is_ours(file) or _is_library(file))
+
+
 def _is_library(file: str) -> bool:
+    if file.startswith(STORED_CODE):
+        return False
     path = Path(file)
     is_compiled = file.startswith("<") or not path.is_absolute()
     return is_compiled or any(path.is_relative_to(folder) for folder in _library_folders())

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -61,6 +62,18 @@ def parameter_value(parameter: Parameter[Any], value: object) -> object:
         return to_si(value, parameter.unit, parameter.difference)
     if isinstance(parameter, Array) and isinstance(value, list):
         return [to_si(item, parameter.unit, parameter.difference) for item in value]
+    return value
+
+
+def quantity_or_text(value: object) -> object:
+    """For a variable of no declared unit: "2 bar" is 200000.0, and other text stays text."""
+    if isinstance(value, list):
+        return [quantity_or_text(item) for item in value]
+    with suppress(InputError):
+        number, typed = _split(value, "")
+        # "1-butene" is a name, and "10" in quotes is meant as text.
+        if typed and not typed.startswith("-"):
+            return _in_base_units(number, typed, False, value)[0]
     return value
 
 

@@ -28,10 +28,12 @@ class Run:
         self.stage = Stage.IDLE
         self.links: dict[str, Any] = {}
         self.feeds: list[InletStream] = []
+        self.transfers: dict[str, Callable[..., Any] | None] = {}
 
     def connect(self, socket: Socket, transfer: Callable[..., Any] | None = None) -> None:
         """`transfer` reads an inlet's Stream or Signals, or is a material outlet's Deliver."""
         port, name = socket.port, socket.name
+        self.transfers[name] = transfer
         if port.carries is not Carries.MATERIAL:
             kind = Energy if port.carries is Carries.ENERGY else Information
             self.links[name] = kind(name, self, transfer)

@@ -42,7 +42,7 @@ class Mismatch:
 def capture(unit: Model, mismatch: Mismatch) -> list[Entry]:
     members = layout_of(unit).members
     entries = [
-        mismatch.kept[name] if name in mismatch.refusals else _entry(member, vars(unit)[name])
+        mismatch.kept[name] if name in mismatch.refusals else entry_of(member, vars(unit)[name])
         for name, member in members.items()
     ]
     retired = (entry for name, entry in mismatch.kept.items() if name not in mismatch.refusals)
@@ -75,6 +75,11 @@ def restore(unit: Model, entries: list[Entry]) -> Mismatch:
         if entries and name not in stored_names and not parameter.output:
             mismatch.notes.append(f"The model has a new parameter {name}, at its default.")
     return mismatch
+
+
+def stored_inputs(entries: list[Entry]) -> dict[str, Any]:
+    ordered = sorted(entries, key=lambda entry: not entry.get("retired"))
+    return {entry["name"]: from_json(entry["value"]) for entry in ordered if _is_input(entry)}
 
 
 def stand_in(entries: list[Entry]) -> type[Model]:
@@ -120,7 +125,7 @@ def _restore_parameter(
             )
 
 
-def _entry(member: Member[Any], value: object) -> Entry:
+def entry_of(member: Member[Any], value: object) -> Entry:
     keys: tuple[str, ...] = ()
     if isinstance(member, Parameter):
         keys = ("default", "output", "description", *member.settings)

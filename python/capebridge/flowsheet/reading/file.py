@@ -20,10 +20,10 @@ from capebridge.properties import PropertyPackage
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 from capebridge.unit import log
-from capebridge.unit.loading import note_use
 from capebridge.unit.parameters import Integer, Real
 from capebridge.unit.ports import Carries
 from capebridge.unit.quantities import to_si
+from capebridge.unit.watch import WatchedFile, depend_on
 
 MOST_UNITS = 10_000
 
@@ -47,7 +47,7 @@ def read_flowsheet(path: Path | str, via_shim: bool = False) -> Flowsheet:
 
 def read_contents(root: Table, flowsheet: Flowsheet) -> None:
     """All but [thermo] and [unit]."""
-    note_use(flowsheet.path)
+    depend_on([WatchedFile(flowsheet.path.resolve())])
     root.allow_only(("thermo", "streams", "units", "solver", "specs", "monitors", "unit"))
     flowsheet.settings = _settings(root.table("solver"))
     models, units, unread = ModelReader(flowsheet.path.parent), root.tables("units"), set[str]()

@@ -17,8 +17,10 @@ from capebridge.unit.loading import ModelReference, load_model
 from capebridge.unit.monitor import Monitor
 from capebridge.unit.parameters import Parameter
 from capebridge.unit.ports import Socket
-from capebridge.unit.quantities import parameter_value
+from capebridge.unit.quantities import parameter_value, quantity_or_text
 from capebridge.unit.run import unconnected
+from capebridge.unit.script.flat import FlatScript
+from capebridge.unit.script.unit import SETTINGS, Script, script_class
 
 Made = TypeVar("Made")
 Kind = TypeVar("Kind", bound=Model)
@@ -39,6 +41,8 @@ class ModelReader:
             make = partial(installed_unit, name.removeprefix("com:"))
         else:
             make = table.attempt("model", self._class, name, Unit) if name else None
+        if make is Script:
+            make = table.attempt("parameters", self._script, table.table("parameters").values)
         unit = _configured(table, make) if make else None
         if make is None or unit is None:
             return None
@@ -51,6 +55,17 @@ class ModelReader:
         name = table.get("model", str, required=True)
         make = table.attempt("model", self._class, name.strip(), Monitor) if name else None
         return _configured(table, make) if make else None
+
+    def _script(self, values: dict[str, Any]) -> type[Script]:
+        """Rewrites the values as the script's parameters are to read them."""
+        if not values.keys() & set(SETTINGS):
+            raise InputError('A Script needs file = "my_script.py", or code = "...".')
+        typed = {k: v if k in SETTINGS else quantity_or_text(v) for k, v in values.items()}
+        model = script_class(typed, self._folder)
+        if issubclass(model, FlatScript):
+            values.update(typed)
+        values.update(model._origin)
+        return model
 
     def _class(self, name: str, kind: type[Kind]) -> type[Kind]:
         if (name, kind) not in self._classes:

@@ -1,1 +1,5 @@
-"""The generic unit whose code is its own setting."""
+"""The generic unit whose code is one of its own settings."""
+
+from capebridge.unit.script.unit import Script
+
+__all__ = ["Script"]

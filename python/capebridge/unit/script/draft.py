@@ -1,0 +1,142 @@
+"""What a flat script has set on a stream, and the flash that follows from it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from capebridge.properties import Stream, Thermo
+from capebridge.properties.compounds import equimolar, split_flows
+from capebridge.properties.material.store import Store
+from capebridge.properties.state import GAS_CONSTANT, Vector
+from capebridge.properties.stream import Content
+from capebridge.standard.errors import InputError, ModelError, NotAvailableError, ThermoError
+from capebridge.standard.properties import Property, phase_property
+from capebridge.unit.log import LOG
+
+_SPECIFIED = {
+    "temperature": "T",
+    "pressure": "P",
+    "enthalpy": "h",
+    "entropy": "s",
+    "phaseFraction": "vapor_fraction",
+}
+_FLOW, _TOTAL, _FRACTION = _AMOUNTS = tuple(map(phase_property, ("flow", "totalFlow", "fraction")))
+_SAME = 1e-3
+
+
+class Draft:
+    """Values that are not set come from `base`, the stream that was assigned or last flashed."""
+
+    def __init__(self, name: str, thermo: Thermo, base: Stream | None) -> None:
+        self._name, self._thermo, self._base = name, thermo, base
+        self._store = Store(thermo)
+        self._specified: list[str] = []
+        self._vapor_fraction = 0.0
+        if base:
+            self._store.set(_FRACTION, None, "mole", base.z)
+            self._store.set(_TOTAL, None, "mole", base.flow)
+
+    def get(self, wanted: Property, basis: str) -> Vector:
+        return self._store.get(wanted, None, basis)
+
+    def set(self, wanted: Property, basis: str, values: Any, positions: list[int]) -> None:
+        if wanted.name not in _SPECIFIED and wanted not in _AMOUNTS:
+            settable = ", ".join([*_SPECIFIED, *(each.name for each in _AMOUNTS)])
+            raise InputError(f"{wanted.name} follows from the flash. Set only {settable}.")
+        if positions:
+            if len(values) != len(positions):
+                raise InputError(f"{len(positions)} compounds are named for {len(values)} values.")
+            given, values = values, np.zeros(len(self._thermo.compounds))
+            with suppress(NotAvailableError):
+                values = self.get(wanted, basis).copy()
+            values[positions] = given
+        if wanted.name != "phaseFraction":
+            self._store.set(wanted, None, basis, values)
+        elif len(values) == 1 and (basis == "mole" or values[0] in (0, 1)):
+            self._vapor_fraction = values[0]
+        else:
+            raise InputError('The phaseFraction is one number, on the basis "mole".')
+        if wanted.name in _SPECIFIED:
+            self._specified = [*(n for n in self._specified if n != wanted.name), wanted.name]
+
+    def flashed(self, names: Sequence[str] = ()) -> Stream:
+        """At the two named values, or else at those that the script has set."""
+        try:
+            flow, z = self._amounts()
+            base = self._base
+            if base and not (names or self._specified) and np.allclose(z, base.z, 1e-14, 0):
+                return Stream(self._thermo, Content.flashed(flow, base.z, base._content.phases))
+            chosen = names or self._chosen()
+            stream = self._flash(z, chosen)
+            for name in () if names else self._specified:
+                if name not in chosen:
+                    stream = self._reconciled(stream, chosen, name)
+            return stream.scaled(flow)
+        except (InputError, ThermoError) as error:
+            raise ModelError(f"{self._name} cannot be flashed. {error}") from None
+
+    def _amounts(self) -> tuple[float, Vector]:
+        stored = self._store.values
+        if not ((None, "flow") in stored or (None, "totalFlow") in stored):
+            raise InputError("Set its flow, or its totalFlow and fraction, or Assign a stream.")
+        fractions = stored.get((None, "fraction"))
+        total = float(fractions.values.sum()) if fractions else 0.0
+        if (None, "flow") not in stored and not stored[None, "totalFlow"].values[0]:
+            if total > 0:
+                return 0.0, split_flows(self.get(_FRACTION, "mole"), self._thermo.compounds)[1]
+            return 0.0, equimolar(self._thermo.compounds)
+        if (None, "flow") not in stored:
+            if not abs(total - 1) <= _SAME:
+                raise InputError(f"Its fractions add up to {total:g}. Set some that add up to 1.")
+            z = split_flows(self.get(_FRACTION, "mole"), self._thermo.compounds)[1]
+            flows = float(self.get(_TOTAL, "mole")[0]) * z
+        else:
+            flows = self.get(_FLOW, "mole")
+        flow, z = split_flows(flows, self._thermo.compounds)
+        return flow, z if flow else self._base.z if self._base else equimolar(
+            self._thermo.compounds
+        )
+
+    def _chosen(self) -> list[str]:
+        """T and P come first, as in DWSIM."""
+        names, usual = self._specified, ["temperature", "pressure"]
+        if self._base and sorted(names) != ["phaseFraction", "temperature"]:
+            names = [*names, "pressure"] if set(names) - {"pressure"} else usual
+        names = sorted(set(names), key=[*usual, *reversed(self._specified)].index)
+        if len(names) < 2:
+            raise InputError(f"Set two of {', '.join(_SPECIFIED)}.")
+        return names[:2]
+
+    def _flash(self, z: Vector, names: Sequence[str]) -> Stream:
+        # enthalpyF and the like are the same to a flash.
+        known = [name.removesuffix("F") for name in names]
+        return self._thermo.flash(z, **{_SPECIFIED[name]: self._value(name) for name in known})
+
+    def _value(self, name: str) -> float:
+        if name not in self._specified:
+            if self._base is None:
+                raise InputError(f"Set its {name} first.")
+            return float(getattr(self._base, _SPECIFIED[name]))
+        if name == "phaseFraction":
+            return self._vapor_fraction
+        wanted = phase_property(name)
+        return float(self.get(wanted, wanted.mole_basis or "")[0])
+
+    def _reconciled(self, stream: Stream, chosen: Sequence[str], extra: str) -> Stream:
+        """A third value decides where T and P cannot: for a boiling pure compound."""
+        scale = {"enthalpy": GAS_CONSTANT * stream.T, "entropy": GAS_CONSTANT}.get(extra, 1.0)
+        if abs(getattr(stream, _SPECIFIED[extra]) - self._value(extra)) <= _SAME * scale:
+            return stream
+        with suppress(ThermoError):
+            other = stream.flash(P=stream.P, **{_SPECIFIED[extra]: self._value(extra)})
+            if "temperature" in chosen and abs(other.T - stream.T) <= _SAME:
+                return other
+        LOG.warning(
+            "%s was flashed at its %s, which its %s contradicts. Call CalcEquilibrium to choose.",
+            self._name,
+            " and ".join(chosen),
+            extra,
+        )
+        return stream

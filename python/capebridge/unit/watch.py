@@ -1,0 +1,78 @@
+"""Notices that a model's files have changed. It is asked before every calculation."""
+
+import ctypes
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+# File systems stamp times as coarsely as 2 s, so a fresh file can change and keep its stamp.
+_SETTLING_SECONDS = 2.5
+
+
+class WatchedFile:
+    """A file as it was when this was made. Saving it with the same content is no change."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._read_stamp = _stamp_reader(path)
+        self._stamp: object = None
+        self._changed = False
+        self.content = self._read()
+        """None if the file cannot be read."""
+
+    def has_changed(self) -> bool:
+        """Once true, it stays true."""
+        if not self._changed and self._read_stamp() != self._stamp:
+            self._changed = self._read() != self.content
+        return self._changed
+
+    def _read(self) -> bytes | None:
+        self._stamp = stamp = self._read_stamp()
+        with suppress(OSError):
+            if abs(time.time() - self.path.stat().st_mtime) < _SETTLING_SECONDS:
+                self._stamp = stamp, "not yet to be trusted"
+            return self.path.read_bytes()
+        return None
+
+
+_watched: ContextVar[list[WatchedFile] | None] = ContextVar("watched", default=None)
+
+
+@contextmanager
+def watching() -> Iterator[list[WatchedFile]]:
+    """Collects the files of the models loaded inside."""
+    files: list[WatchedFile] = []
+    token = _watched.set(files)
+    try:
+        yield files
+    finally:
+        _watched.reset(token)
+        files[:] = dict.fromkeys(files)
+        depend_on(files)
+
+
+def depend_on(files: Iterable[WatchedFile]) -> None:
+    if (watched := _watched.get()) is not None:
+        watched.extend(files)
+
+
+def _stamp_reader(path: Path) -> Callable[[], object]:
+    name = str(path)
+    if sys.platform == "win32":
+        # os.stat opens the file on Windows, which costs more than a small unit's calculation.
+        attributes = ctypes.windll.kernel32.GetFileAttributesExW
+        text, data = ctypes.c_wchar_p(name), ctypes.create_string_buffer(36)
+        return lambda: attributes(text, 0, data) and data[20:]  # Time of writing, and size.
+
+    def stamp() -> object:
+        try:
+            status = os.stat(name)  # noqa: PTH116
+        except OSError:
+            return None
+        return status.st_mtime_ns, status.st_size
+
+    return stamp
