@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,9 +10,11 @@ import sysconfig
 import tomllib
 import venv
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
+from capebridge.bridge.debugging import debugger, settings
 from tools.build import ON_WINDOWS, ROOT
 
 
@@ -82,3 +85,23 @@ def test_a_model_loads_no_heavy_library():
         f"import sys, capebridge.models, capebridge.bridge.entry; print({heavy} & set(sys.modules))"
     )
     assert run(sys.executable, "-c", script).stdout == "set()\n"
+
+
+def test_the_solution_and_launch_settings_name_what_exists():
+    projects = re.findall(r'"([^"]+proj)"', (ROOT / "capebridge.sln").read_text())
+    roots = [ElementTree.parse(ROOT / name.replace("\\", "/")).getroot() for name in projects]
+    assert len(roots) == 3
+    startup, arguments = (
+        roots[2].findtext(f".//{{*}}{name}").replace("\\", "/")
+        for name in ("StartupFile", "CommandLineArguments")
+    )
+    assert run(sys.executable, startup, *arguments.split(), cwd=ROOT).returncode == 0
+    profiles = json.loads((ROOT / "dotnet/Properties/launchSettings.json").read_text())["profiles"]
+    variables = {
+        name: value
+        for profile in profiles.values()
+        for name, value in profile.get("environmentVariables", {}).items()
+    }
+    assert all(hasattr(settings, name.removeprefix("CAPEBRIDGE_")) for name in variables)
+    attach = json.loads((ROOT / ".vscode/launch.json").read_text())["configurations"][0]
+    assert attach["connect"]["port"] == int(variables["CAPEBRIDGE_DEBUG"]) == debugger.USUAL_PORT

@@ -6,6 +6,8 @@ from typing import Any
 
 from capebridge.bridge import host, messages
 from capebridge.bridge.component import CapeObject
+from capebridge.bridge.debugging.aids import aided
+from capebridge.bridge.model_component import ModelComponent
 from capebridge.bridge.property_package import PackageComponent
 from capebridge.bridge.unit_operation import UnitOperation
 from capebridge.standard.errors import CapeBridgeError, NotSupportedError, SetupError
@@ -16,6 +18,9 @@ PROTOCOL = 1
 
 Reply = tuple[Any, ...]
 """(None, value), or (the CAPE-OPEN error's name, description, traceback, *details)."""
+
+# Hosts ask for much that a model need not have. That is not what its author looks for.
+_ROUTINE = ("ECapeNoImpl", "ECapeBadInvOrder")
 
 
 def connect(protocol: int, run_address: int, shim: Any, is_embedded: bool) -> Callable[..., Reply]:
@@ -28,7 +33,7 @@ def connect(protocol: int, run_address: int, shim: Any, is_embedded: bool) -> Ca
     host.attach(shim, run_address)
     if is_embedded:
         messages.install()
-    return call
+    return aided(call)
 
 
 def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
@@ -42,7 +47,10 @@ def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
         with messages.sent_to(target.outbox):
             return None, getattr(target, target.operations[operation])(*arguments)
     except BaseException as error:
-        return _failure(error, operation)
+        reply = _failure(error, operation)
+        if isinstance(target, ModelComponent) and reply[0] not in _ROUTINE:
+            target.last_error = f"{reply[1]}\n\n{reply[2]}"
+        return reply
 
 
 def _failure(error: BaseException, operation: str) -> Reply:

@@ -16,11 +16,13 @@ from capebridge.properties.state import Vector
 from capebridge.standard.errors import InputError, ThermoError
 
 # What the shim's Run returns, besides a count of numbers: see dotnet/HostGateway.cs.
-_FAILED, _FIRST_NAMES = -1, -2
+FAILED, _FIRST_NAMES = -1, -2
 _RUN = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_int)
 
+Runner = Callable[[int, int, int, int], int]
+
 _shim: Any = None
-_run: Callable[[int, int, int, int], int]
+_run: Runner
 
 
 class HostError(ThermoError):
@@ -30,6 +32,18 @@ class HostError(ThermoError):
 def attach(shim: Any, run_address: int) -> None:
     global _shim, _run
     _shim, _run = shim, _RUN(run_address)
+
+
+def intercept(wrap: Callable[[Any, Runner], tuple[Any, Runner]]) -> None:
+    """Puts something between us and the shim, so that calls cost no more when nothing is."""
+    global _shim, _run
+    _shim, _run = wrap(_shim, _run)
+
+
+def buffered(count: int) -> list[float]:
+    """The numbers that this thread last sent or received."""
+    numbers: list[float] = _buffer.numbers[:count].tolist()
+    return numbers
 
 
 def is_attached() -> bool:
@@ -43,7 +57,7 @@ def prepare(method: str, *arguments: object) -> int:
 
 
 @cache
-def _names(code: int) -> tuple[str, ...]:
+def names_of(code: int) -> tuple[str, ...]:
     return tuple(name or "" for name in _shim.Names(_FIRST_NAMES - code))
 
 
@@ -114,7 +128,7 @@ class HostObject:
     def run(self, call: int, count: int = 0) -> int:
         """A prepared call, whose last argument is the buffer's first `count` numbers, if any."""
         result = _run(self.handle, call, _buffer.address, count)
-        if result == _FAILED:
+        if result == FAILED:
             raise HostError(f"{self.owner}'s {_shim.LastFailure}")
         return result
 
@@ -143,4 +157,4 @@ class HostObject:
         code = self.run(call)
         if code > 0:
             raise HostError("The host returned numbers where names were due.")
-        return _names(code) if code else ()
+        return names_of(code) if code else ()

@@ -16,7 +16,6 @@ from capebridge.standard.errors import (
     CallOrderError,
     CapeBridgeError,
     InputError,
-    NotSupportedError,
     PersistenceError,
 )
 from capebridge.unit import archive
@@ -33,15 +32,15 @@ class ModelComponent(CapeObject):
     def __init__(self, name: str, source: ModelReference | Model) -> None:
         """Takes where to load the model from, or in our own host the model itself."""
         super().__init__(name, Outbox(name))
-        self.model_name, self._source = name, source
+        self.model_name, self.source = name, source
         self.parameters: list[HostParameter] = []
         self._parameter_collection = Collection("Parameters", self.outbox, lambda: self.parameters)
         self._description: str | None = None
-        self.selected_report = ""
+        self.selected_report = self.last_error = ""
         self.dirty = self.initialized = self._terminated = False
         self._busy = threading.Lock()
         self.adopt(
-            HostedModel(source, Mismatch(), "") if isinstance(source, Model) else self._open([])
+            HostedModel(source, Mismatch(), "") if isinstance(source, Model) else self.open([])
         )
 
     @classmethod
@@ -61,6 +60,10 @@ class ModelComponent(CapeObject):
 
     def release_streams(self) -> None:
         """Lets go of the host's materials."""
+
+    def stream_names(self) -> dict[str, str]:
+        """The host's name for the stream on each connected port."""
+        return {}
 
     def get_description(self) -> str:
         if self._description is None:
@@ -103,7 +106,15 @@ class ModelComponent(CapeObject):
 
     @serves("ICapeUtilities.Edit")
     def edit(self) -> bool:
-        raise NotSupportedError("This model has no window. Use the simulator's parameter table.")
+        """Whether anything was changed."""
+        from capebridge.bridge.editor.session import edited
+
+        with self.exclusively():
+            model = edited(self)
+            if model:
+                self.dirty, self.last_error = True, ""
+                self.adopt(model)
+            return model is not None
 
     @serves("IPersistStream.IsDirty")
     def is_dirty(self) -> bool:
@@ -126,7 +137,7 @@ class ModelComponent(CapeObject):
             document = archive.unpack(lambda count: base64.b64decode(stream.call("Read", count)))
             try:
                 name, description, report, entries = _fields(document)
-                model = self._open(entries)
+                model = self.open(entries)
             except (CapeBridgeError, LookupError, TypeError, ValueError, AttributeError) as error:
                 raise archive.damaged(f"its content is not a model's ({error!r})") from None
             self.set_name(name)
@@ -145,15 +156,19 @@ class ModelComponent(CapeObject):
         )
 
     def usable_model(self) -> Any:
-        """The author's object. A model that failed to load is tried again."""
-        if self.model.fault:
-            self.adopt(self._open(self.model.entries()))
+        """The author's object, loaded again if its code has changed or failed to load."""
+        if self.model.is_stale():
+            was_edited = self.model.files_changed()
+            self.adopt(self.open(self.model.entries(), run_script=True))
+            if was_edited and not self.model.fault:
+                self.outbox.send("The model has changed, and was loaded again.")
         self.model.require_usable()
         return self.model.instance
 
     def adopt(self, model: HostedModel) -> None:
         """Keeps every parameter that the host already holds, where it still fits."""
         self.model = model
+        self.invalidate()
         parameters = {(p.name, kind_of(p.parameter)): p for p in self.parameters}
         self.parameters = []
         for name, parameter in layout_of(model.instance).parameters.items():
@@ -178,8 +193,8 @@ class ModelComponent(CapeObject):
         if self._terminated:
             raise CallOrderError(f"{self.name} has been terminated. Create a new one.")
 
-    def _open(self, entries: list[Entry]) -> HostedModel:
-        return HostedModel.open(self._source, self.kind, entries)
+    def open(self, entries: list[Entry], run_script: bool = False) -> HostedModel:
+        return HostedModel.open(self.source, self.kind, entries, run_script)
 
 
 @contextmanager

@@ -1,8 +1,12 @@
 """A unit operation as the host sees it: ports, solving and reports."""
 
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from capebridge.bridge.component import Collection, serves
+from capebridge.bridge.debugging import settings
+from capebridge.bridge.host import HostError
 from capebridge.bridge.hosted_model import HostedModel
 from capebridge.bridge.model_component import ModelComponent
 from capebridge.bridge.parameters import Verdict
@@ -14,7 +18,7 @@ from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
 from capebridge.unit.layout import layout_of
 from capebridge.unit.loading import ModelReference
-from capebridge.unit.run import clear_results
+from capebridge.unit.run import Run, clear_results
 
 _NOT_VALIDATED, _INVALID, _VALID = "CAPE_NOT_VALIDATED", "CAPE_INVALID", "CAPE_VALID"
 
@@ -48,6 +52,16 @@ class UnitOperation(ModelComponent):
         for port in ports.values():
             port.release()
 
+    def stream_names(self) -> dict[str, str]:
+        names = {}
+        for port in self.ports:
+            if port.target:
+                names[port.name] = "(connected)"
+                with suppress(HostError):
+                    name = port.target.call("ICapeIdentification.ComponentName")
+                    names[port.name] = name or names[port.name]
+        return names
+
     @serves("ICapeUnit.ports")
     def get_ports(self) -> Collection:
         return self._port_collection
@@ -60,12 +74,12 @@ class UnitOperation(ModelComponent):
     def validate(self) -> Verdict:
         with self.exclusively():
             self._require_initialized()
-            self._status = _INVALID
             try:
                 with connected_run(self.usable_model(), self.ports) as run:
                     run.validate()
             except (Exception, SystemExit) as error:
-                return False, describe(error)
+                self._status, self.last_error = _INVALID, describe(error)
+                return False, self.last_error
             self._status = _VALID
             return True, " ".join(self.model.mismatch.notes)
 
@@ -76,11 +90,23 @@ class UnitOperation(ModelComponent):
             self.dirty = True
             try:
                 with connected_run(self.usable_model(), self.ports) as run:
-                    run.calculate(partial(publish_signals, run, self.ports))
+                    if folder := settings.FAILURES:
+                        self._calculate_recorded(run, folder)
+                    else:
+                        self._calculate(run)
             except BaseException:
                 clear_results(self.model.instance)
                 raise
-            self._status = _VALID
+            self._status, self.last_error = _VALID, ""
+
+    def _calculate(self, run: Run) -> None:
+        run.calculate(partial(publish_signals, run, self.ports))
+
+    def _calculate_recorded(self, run: Run, folder: Path) -> None:
+        from capebridge.bridge.debugging.recording import recorded
+
+        with recorded(run, self.name, self.source, self.model.entries(), folder) as recording_run:
+            self._calculate(recording_run)
 
     @serves("ICapeUnitReport.reports")
     def report_names(self) -> list[str]:

@@ -2,22 +2,18 @@
 
 import argparse
 import json
-import logging
-import os
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
 from capebridge.cli.files import writing
+from capebridge.cli.messages import messages_to_stderr
 from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.flowsheet.results.data import CSV_ENCODING, as_csv, as_json
 from capebridge.flowsheet.results.report import as_html
 from capebridge.flowsheet.results.text import as_text
 from capebridge.flowsheet.solving.recycle_solvers import SOLVERS
-from capebridge.unit import log
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     width = shutil.get_terminal_size((100, 24)).columns
-    with _messages_to_stderr():
+    with messages_to_stderr():
         flowsheet = read_flowsheet(options.file, via_shim=options.via == "shim")
         flowsheet.settings = replace(
             flowsheet.settings, solver=options.solver or flowsheet.settings.solver
@@ -56,21 +52,3 @@ def execute(options: argparse.Namespace) -> int:
         with writing(path):
             path.write_text(content, encoding, newline="")
     return 0 if solution.converged else 1
-
-
-@contextmanager
-def _messages_to_stderr() -> Iterator[None]:
-    """Keeps standard output for the results, even from a model's child processes."""
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(log.Formatter())
-    log.LOGGER.addHandler(handler)
-    sys.stdout.flush()
-    results = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(results, 1)
-        os.close(results)
-        log.LOGGER.removeHandler(handler)

@@ -1,0 +1,56 @@
+"""A virtual screen, and a user at it."""
+
+import os
+import subprocess
+import time
+from contextlib import contextmanager
+
+
+@contextmanager
+def virtual_screen():
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1000x760x24", "-dpi", "96"]
+    with subprocess.Popen(
+        [*command, "-nolisten", "tcp", "-noreset"], pass_fds=[write], stderr=subprocess.DEVNULL
+    ) as server:
+        os.close(write)
+        try:
+            with os.fdopen(read) as number:
+                yield Screen(f":{number.readline().strip()}")
+        finally:
+            server.terminate()
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return result
+
+
+class Screen:
+    def __init__(self, display):
+        self.display = display
+
+    def xdotool(self, *words):
+        environment = {**os.environ, "DISPLAY": self.display}
+        command = ["xdotool", *map(str, words)]
+        return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+
+    def wait_for(self, title, click=False):
+        """Returns the window, once it has the keyboard. Wine's get it only by a click."""
+        search = ("search", "--onlyvisible", "--name", title)
+        window = wait_until(lambda: self.xdotool(*search).stdout.split())[0]
+        if click:
+            self.xdotool(
+                "windowfocus", window, "mousemove", "--window", window, 400, 300, "click", 1
+            )
+        wait_until(lambda: self.xdotool("getwindowfocus").stdout.split() == [window])
+        return window
+
+    def press(self, *keys):
+        self.xdotool("key", "--delay", 40, *keys).check_returncode()
+
+    def type(self, text):
+        self.xdotool("type", "--delay", 10, "--", text.replace("\n", "\r")).check_returncode()
