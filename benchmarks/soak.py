@@ -31,8 +31,8 @@ class Soak(NamedTuple):
 
     @property
     def growth(self) -> float:
-        """The most at the end of either part."""
-        return self.growth_in_calculations + max(self.growth_in_cycles, 0)
+        """Memory that one part gives back does not hide growth in the other."""
+        return max(self.growth_in_calculations, 0) + max(self.growth_in_cycles, 0)
 
     @property
     def passed(self) -> bool:
