@@ -2,7 +2,9 @@ import io
 import json
 import math
 import struct
+import tracemalloc
 import zlib
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -119,6 +121,46 @@ def test_every_truncation_and_every_flipped_byte_is_noticed():
 def test_refusals(data, words):
     with pytest.raises(PersistenceError, match=words):
         unpack(data)
+
+
+@pytest.mark.parametrize(
+    ("version", "length", "filling"),
+    [
+        (2, archive.LARGEST, b" "),
+        (1, 2**32 - 1, b" "),
+        (1, archive.LARGEST, b"["),
+        (1, archive.LARGEST, b""),
+    ],
+    ids=["newer", "huge", "deep", "cut short"],
+)
+def test_refusals_need_under_4_megabytes_however_long_the_stream(version, length, filling):
+    header = io.BytesIO(framed(b"", version, length))
+    tracemalloc.start()
+    try:
+        with pytest.raises(PersistenceError):
+            archive.unpack(lambda count: header.read(count) or filling * count)
+        assert tracemalloc.get_traced_memory()[1] < 4e6
+    finally:
+        tracemalloc.stop()
+
+
+@given(st.text('[]{}"\\a'), st.integers(1, 5), st.sampled_from([64, 65]))
+def test_nesting_is_counted_wherever_the_stream_breaks_its_reads(text, most, depth):
+    document = text
+    for _ in range(depth - 1):
+        document = [document]
+    document = [text, document]
+    stream = io.BytesIO(archive.pack(document))
+    with pytest.raises(PersistenceError, match="nested") if depth > 64 else nullcontext():
+        assert archive.unpack(lambda count: stream.read(min(count, most))) == document
+
+
+def test_an_int_too_long_for_decimal_text_comes_back():
+    unit = Sample()
+    unit.guess = [
+        sign * 2**bits - 1 for sign in (1, -1) for bits in (14_283, 14_284, 14_285, 20_000)
+    ]
+    assert reopened(unit, Sample)[0].guess == unit.guess
 
 
 def test_brackets_in_text_are_not_nesting_and_the_deepest_value_reopens():

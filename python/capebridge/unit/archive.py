@@ -4,7 +4,7 @@ import json
 import re
 import struct
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ LARGEST = 64 * 2**20
 DEEPEST = 64
 
 _HEADER = struct.Struct("<8sIII")
-_CHUNK = 2**20
+_CHUNK = 2**16
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 
 
@@ -25,7 +25,7 @@ def pack(document: dict[str, Any]) -> bytes:
     body = json.dumps(document, allow_nan=False, separators=(",", ":")).encode("ascii")
     if len(body) > LARGEST:
         raise PersistenceError(
-            f"The unit's state takes {len(body)} bytes, and the limit is {LARGEST}. "
+            f"The model's state takes {len(body)} bytes, and the limit is {LARGEST}. "
             "Keep large data in a file of its own."
         )
     return _HEADER.pack(MAGIC, VERSION, len(body), zlib.crc32(body)) + body
@@ -33,21 +33,23 @@ def pack(document: dict[str, Any]) -> bytes:
 
 def unpack(read: Callable[[int], bytes]) -> Any:
     """Reads exactly one archive, for other objects' data may follow in the same stream."""
-    magic, version, length, checksum = _HEADER.unpack(_exactly(read, _HEADER.size))
+    magic, version, length, checksum = _HEADER.unpack(b"".join(_chunks(read, _HEADER.size)))
     if magic != MAGIC or version == 0:
         raise damaged("it does not start as capebridge's does")
     if version > VERSION:
         raise PersistenceError(
-            f"This unit was saved in format {version}, and this capebridge reads up to "
+            f"This model was saved in format {version}, and this capebridge reads up to "
             f"{VERSION}. Upgrade capebridge."
         )
     if length > LARGEST:
         raise damaged(f"it claims {length} bytes, and the limit is {LARGEST}")
-    body = _exactly(read, length)
+    body, nesting = bytearray(), _Nesting()
+    for chunk in _chunks(read, length):
+        if nesting.deepest_in(chunk) > DEEPEST:
+            raise damaged(f"it is nested more than {DEEPEST} deep")
+        body += chunk
     if zlib.crc32(body) != checksum:
         raise damaged("its checksum is wrong")
-    if _depth(body) > DEEPEST:
-        raise damaged(f"it is nested more than {DEEPEST} deep")
     try:
         return json.loads(body.decode("utf-8"))
     except ValueError as error:
@@ -56,25 +58,35 @@ def unpack(read: Callable[[int], bytes]) -> Any:
 
 def damaged(reason: str) -> PersistenceError:
     return PersistenceError(
-        f"The unit's saved state is damaged: {reason}. Open an earlier copy of the flowsheet."
+        f"The model's saved state is damaged: {reason}. Open an earlier copy of the flowsheet."
     )
 
 
-def _exactly(read: Callable[[int], bytes], length: int) -> bytes:
-    data = bytearray()
-    while len(data) < length:
-        chunk = read(min(length - len(data), _CHUNK))
+def _chunks(read: Callable[[int], bytes], length: int) -> Iterator[bytes]:
+    """Memory follows the bytes that are there, not the length that is claimed."""
+    while length > 0:
+        chunk = read(min(length, _CHUNK))
         if not chunk:
             raise damaged("it ends early")
-        data += chunk
-    return bytes(data)
+        length -= len(chunk)
+        yield chunk
 
 
-def _depth(body: bytes) -> int:
+class _Nesting:
     """Measured before parsing, because json recurses on the stack of the host's thread."""
-    codes = np.frombuffer(_ESCAPE.sub(b"", body), np.uint8)
-    outside = codes[~np.logical_xor.accumulate(codes == ord('"'))]
-    opens = (outside == ord("[")) | (outside == ord("{"))
-    closes = (outside == ord("]")) | (outside == ord("}"))
-    steps = np.where(opens[opens | closes], np.int8(1), np.int8(-1))
-    return int(np.cumsum(steps, dtype=np.int32).max(initial=0))
+
+    def __init__(self) -> None:
+        self._depth, self._in_text, self._half_escape = 0, False, b""
+
+    def deepest_in(self, chunk: bytes) -> int:
+        """Takes the next part of the JSON."""
+        plain = _ESCAPE.sub(b"", self._half_escape + chunk)
+        self._half_escape = b"\\" if plain.endswith(b"\\") else b""
+        codes = np.frombuffer(plain, np.uint8)
+        quotes = codes == ord('"')
+        outside = codes[np.logical_xor.accumulate(quotes) == self._in_text]
+        self._in_text ^= bool(quotes.sum() % 2)
+        steps = np.isin(outside, list(b"[{")).astype(int) - np.isin(outside, list(b"]}"))
+        deepest = self._depth + int(steps.cumsum().max(initial=0))
+        self._depth += int(steps.sum())
+        return deepest

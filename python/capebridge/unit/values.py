@@ -2,6 +2,7 @@
 
 import base64
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from capebridge.standard.errors import PersistenceError
 
 DEEPEST = 16
 _ARRAY_KINDS = "biufc"
+_DTYPE = re.compile(rf"[<|][{_ARRAY_KINDS}]\d+")
+# Python refuses to write an int of more than 4,300 decimal digits.
+_MOST_DECIMAL_BITS = 14_284
 
 
 def copy_storable(value: Any, depth: int = 0) -> Any:
@@ -36,6 +40,8 @@ def to_json(value: Any) -> Any:
     """What JSON cannot hold becomes an object whose one key names its type."""
     if isinstance(value, float) and not math.isfinite(value):
         return {"float": repr(value)}
+    if isinstance(value, int) and value.bit_length() > _MOST_DECIMAL_BITS:
+        return {"int": hex(value)}
     if isinstance(value, np.ndarray):
         dtype = value.dtype.newbyteorder("<")
         data = base64.b64encode(value.astype(dtype).tobytes()).decode("ascii")
@@ -56,9 +62,9 @@ def from_json(data: Any) -> Any:
             return [from_json(item) for item in data]
         case {"float": str(text)}:
             return float(text)
-        case {"array": [str(dtype), list(shape), str(text)]} if (
-            np.dtype(dtype).kind in _ARRAY_KINDS
-        ):
+        case {"int": str(text)}:
+            return int(text, 16)
+        case {"array": [str(dtype), list(shape), str(text)]} if _DTYPE.fullmatch(dtype):
             return np.frombuffer(base64.b64decode(text, validate=True), dtype).reshape(shape).copy()
         case {"tuple": list(items)}:
             return tuple(from_json(item) for item in items)
