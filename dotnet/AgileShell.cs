@@ -20,12 +20,7 @@ namespace CapeBridge
             new Guid("94EA2B94-E9CC-49E0-C0FF-EE64CA8F5B90"), // IAgileObject
         };
 
-        static readonly Guid[] refused =
-        {
-            new Guid("C3FCC19E-A970-11D2-8B5A-00A0C9B7C9C4"), // IManagedObject
-            new Guid("B196B283-BAB4-101A-B69C-00AA00341D07"), // IProvideClassInfo
-            new Guid("00000003-0000-0000-C000-000000000046"), // IMarshal
-        };
+        static readonly Guid marshal = new Guid("00000003-0000-0000-C000-000000000046");
 
         // The field keeps the function pointers alive.
         static readonly Delegate[] methods = { new Query(QueryInterface), new Count(AddRef), new Count(Release) };
@@ -54,7 +49,7 @@ namespace CapeBridge
         static int QueryInterface(IntPtr shell, ref Guid iid, out IntPtr result)
         {
             result = IntPtr.Zero;
-            if (Array.IndexOf(refused, iid) >= 0) return E_NOINTERFACE;
+            if (iid == marshal || ManagedIdentity.IsRevealedBy(iid)) return E_NOINTERFACE;
             if (Array.IndexOf(answered, iid) < 0)
                 return Marshal.QueryInterface(Marshal.ReadIntPtr(shell, ObjectOffset), ref iid, out result);
             AddRef(shell);

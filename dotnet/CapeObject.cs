@@ -26,6 +26,17 @@ namespace CapeBridge
 
         internal virtual PyObject Peer { get; set; }
 
+        /// <summary>Makes a .NET Framework host wrap this object as a native one, which it can cast to its own types.</summary>
+        internal bool PassesAsNative { get; set; }
+
+        /// <summary>A subclass offers this by naming ICustomQueryInterface.</summary>
+        public CustomQueryInterfaceResult GetInterface(ref Guid iid, out IntPtr result)
+        {
+            result = IntPtr.Zero;
+            return PassesAsNative && ManagedIdentity.IsRevealedBy(iid)
+                ? CustomQueryInterfaceResult.Failed : CustomQueryInterfaceResult.NotHandled;
+        }
+
         public string ComponentName
         {
             get { return Call<string>("ICapeIdentification.ComponentName"); }
@@ -69,6 +80,7 @@ namespace CapeBridge
             }
             catch (Exception error)
             {
+                HostObjects.ReleaseRefused(arguments);
                 throw Failed(operation, error);
             }
         }
@@ -116,6 +128,7 @@ namespace CapeBridge
         {
             if (twins.TryGetValue(peer, out CapeObject twin)) return twin;
             twin = NewTwin(peer);
+            twin.PassesAsNative = PassesAsNative;
             return twin is Material10 ? twin : twins.GetOrAdd(twin.Peer, twin);
         }
 

@@ -4,7 +4,7 @@ using CAPEOPEN100;
 namespace CapeBridge
 {
     [ClassInterface(ClassInterfaceType.None), ComDefaultInterface(typeof(ICapeCollection))]
-    public sealed class Collection : CapeObject, ICapeCollection
+    public sealed class Collection : CapeObject, ICapeCollection, ICustomQueryInterface
     {
         Collection() { }
 

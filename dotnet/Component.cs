@@ -15,7 +15,8 @@ namespace CapeBridge
         const int S_OK = 0, S_FALSE = 1;
 
         readonly object creating = new object();
-        readonly string kind, settingsKey;
+        readonly string kind;
+        readonly Settings settings;
 
         /// <summary>For an object whose peer Python makes.</summary>
         internal Component() { }
@@ -23,7 +24,9 @@ namespace CapeBridge
         internal Component(string kind, string settingsKey)
         {
             this.kind = kind;
-            this.settingsKey = settingsKey.TrimEnd();
+            settings = new Settings(settingsKey.TrimEnd());
+            // `register --dotnet-host` gives the class a CLSID of its own, to which the public one forwards.
+            PassesAsNative = settings.PublicClassId != GetType().GUID;
         }
 
         /// <summary>Made at the first call: a constructor's error would reach the user with no description.</summary>
@@ -32,7 +35,7 @@ namespace CapeBridge
             get
             {
                 if (base.Peer != null) return base.Peer;
-                lock (creating) return base.Peer ?? (base.Peer = Bridge.Create(kind, new Settings(settingsKey)));
+                lock (creating) return base.Peer ?? (base.Peer = Bridge.Create(kind, settings));
             }
         }
 
@@ -42,7 +45,7 @@ namespace CapeBridge
         public void Terminate() => Call("ICapeUtilities.Terminate");
         public int Edit() => Answer("ICapeUtilities.Edit");
 
-        public void GetClassID(out Guid id) => id = GetType().GUID;
+        public void GetClassID(out Guid id) => id = settings?.PublicClassId ?? GetType().GUID;
         public int IsDirty() => Answer("IPersistStream.IsDirty");
         public void Load(IStream stream) => Lend("IPersistStream.Load", stream, false);
         public void Save(IStream stream, bool clearDirty) => Lend("IPersistStream.Save", stream, false, clearDirty);

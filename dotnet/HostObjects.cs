@@ -30,6 +30,16 @@ namespace CapeBridge
             }
         }
 
+        /// <summary>Lets go of the objects that the host put where numbers or text were due.</summary>
+        public static void ReleaseRefused(object[] values)
+        {
+            foreach (object value in values.Where(each => each != null))
+            {
+                if (value is Array array) ReleaseRefused(array.Cast<object>().ToArray());
+                else if (Marshal.IsComObject(value)) Marshal.ReleaseComObject(value);
+            }
+        }
+
         public static object Find(int handle) => held.TryGetValue(handle, out object found) ? found : null;
 
         public static void Release(int handle)

@@ -11,6 +11,10 @@ namespace CapeBridge
     {
         // Python's own start-up knows neither the user's site folder (it is isolated from the host's
         // variables) nor the path at registration. And multiprocessing must not launch the simulator.
+        // Conda keeps its packages' DLLs in folders that only activation puts on the PATH. They go last,
+        // so that the simulator still finds its own.
+        // Python's limit on recursion suits python.exe's stack of 2 MB. On a smaller one, a __getattr__ that
+        // calls itself would overflow the stack and end the simulator. Below 300, libraries fail to import.
         const string Bootstrap = @"
 import os, site, sys
 if user_site:
@@ -19,6 +23,14 @@ wanted = search_path.split('|')
 sys.path[:] = dict.fromkeys(wanted + sys.path if started_here else sys.path + wanted)
 if started_here:
     sys._base_executable = os.path.join(sys.base_prefix, 'python.exe')
+    sys.setrecursionlimit(min(sys.getrecursionlimit(), max(300, stack_size // 2048)))
+if os.path.isdir(os.path.join(home, 'conda-meta')):
+    for name in ('', r'\Library\mingw-w64\bin', r'\Library\usr\bin', r'\Library\bin', r'\Scripts'):
+        folder, path = home + name, os.environ.get('PATH', '')
+        if os.path.isdir(folder):
+            os.add_dll_directory(folder)
+            if folder not in path.split(';'):
+                os.environ['PATH'] = path + ';' + folder
 ";
 
         static readonly object starting = new object();
@@ -37,9 +49,16 @@ if started_here:
                 using (PyModule scope = Py.CreateScope())
                 {
                     scope.Set("search_path", settings["SearchPath"]).Set("user_site", settings["UserSite"]);
+                    scope.Set("home", settings["PythonHome"]).Set("stack_size", StackSize());
                     scope.Set("started_here", startedHere).Exec(Bootstrap);
                 }
             }
+        }
+
+        static long StackSize()
+        {
+            GetCurrentThreadStackLimits(out UIntPtr low, out UIntPtr high);
+            return (long)(high.ToUInt64() - low.ToUInt64());
         }
 
         static void Check(Settings settings)
@@ -95,5 +114,7 @@ if started_here:
 
         static EventHandler ShutdownHook(string name) => (EventHandler)Delegate.CreateDelegate(
             typeof(EventHandler), typeof(PythonEngine).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static));
+
+        [DllImport("kernel32")] static extern void GetCurrentThreadStackLimits(out UIntPtr low, out UIntPtr high);
     }
 }

@@ -1,11 +1,12 @@
 using System.Runtime.InteropServices;
+using CapeBridge.Interop;
 using CAPEOPEN100;
 
 namespace CapeBridge
 {
     /// <summary>A parameter is its own specification, because DWSIM asks it for both.</summary>
     [ClassInterface(ClassInterfaceType.None)]
-    public abstract class Parameter : CapeObject, IParameterByName, ICapeParameter, ICapeParameterSpec
+    public abstract class Parameter : CapeObject, IParameterByName, ICapeParameter, ICapeParameterSpec, ICustomQueryInterface
     {
         internal Parameter() { }
 
@@ -37,13 +38,14 @@ namespace CapeBridge
     }
 
     [ClassInterface(ClassInterfaceType.None), ComDefaultInterface(typeof(IParameterByName))]
-    public sealed class RealParameter : Parameter, ICapeRealParameterSpec
+    public sealed class RealParameter : Parameter, ICapeRealParameterSpec, IATCapeXRealParameterSpec
     {
         RealParameter() { }
 
         public double DefaultValue => Call<double>("ICapeRealParameterSpec.DefaultValue");
         public double LowerBound => Call<double>("ICapeRealParameterSpec.LowerBound");
         public double UpperBound => Call<double>("ICapeRealParameterSpec.UpperBound");
+        public string DisplayUnits => Call<string>("IATCapeXRealParameterSpec.DisplayUnits");
         public bool Validate(double value, ref string message) =>
             Verdict("ICapeRealParameterSpec.Validate", out message, value);
     }

@@ -14,7 +14,7 @@ namespace CapeBridge
     public class PropertyPackage : ThermoComponent,
         ICapeUtilities, IPersistStream, IPersistStreamInit, ICapeThermoPropertyPackageManager, ICapeThermoSystem,
         ICapeThermoMaterialContext, ICapeThermoCompounds, ICapeThermoPhases, ICapeThermoPropertyRoutine,
-        ICapeThermoEquilibriumRoutine, ICapeThermoUniversalConstant, ICapeThermoPropertyPackage
+        ICapeThermoEquilibriumRoutine, ICapeThermoUniversalConstant, ICapeThermoPropertyPackage, ICustomQueryInterface
     {
         const string Old = "ICapeThermoPropertyPackage.";
 

@@ -1,3 +1,4 @@
+using System;
 using Microsoft.Win32;
 
 namespace CapeBridge
@@ -11,6 +12,9 @@ namespace CapeBridge
         {
             this.key = key;
         }
+
+        /// <summary>The CLSID that hosts know and store, under which the key lies.</summary>
+        public Guid PublicClassId => new Guid(key.Substring(key.IndexOf('{'), 38));
 
         public string this[string name] =>
             Registry.GetValue(key, name, null) as string ?? throw Fault($"The registry lacks {name} in {key}.");

@@ -7,7 +7,7 @@ namespace CapeBridge
     /// <summary>A Python unit operation. See capebridge/bridge/unit_operation.py.</summary>
     [ClassInterface(ClassInterfaceType.None), ComDefaultInterface(typeof(IUnitByName))]
     public class UnitOperation : Component,
-        IUnitByName, ICapeUnit, ICapeUtilities, ICapeUnitReport, IPersistStream, IPersistStreamInit
+        IUnitByName, ICapeUnit, ICapeUtilities, ICapeUnitReport, IPersistStream, IPersistStreamInit, ICustomQueryInterface
     {
         UnitOperation() { }
 

@@ -56,12 +56,28 @@ namespace CapeBridge
                     case "bool": return value.IsTrue();
                     case "int": return value.As<int>();
                     case "float": return value.As<double>();
-                    case "str": return value.As<string>();
+                    case "str": return Text(value);
                     case "tuple": case "list": return Typed(FromSequence(value, other));
                     case "Variants": return FromSequence(value, other);
                     case "numpy.ndarray": using (PyObject list = value.InvokeMethod("tolist")) return FromPython(list, other);
                     default: return other(value);
                 }
+            }
+        }
+
+        /// <summary>Half a surrogate pair, as an odd file name can hold, must not hide the message round it.</summary>
+        static string Text(PyObject text)
+        {
+            try
+            {
+                return text.As<string>();
+            }
+            catch (PythonException)
+            {
+                using (PyTuple how = ToTuple(new[] { "utf-8", "backslashreplace" }))
+                using (PyObject bytes = text.InvokeMethod("encode", how))
+                using (PyObject escaped = bytes.InvokeMethod("decode"))
+                    return escaped.As<string>();
             }
         }
 

@@ -53,6 +53,14 @@ def registered(rig):
     registrar.undo()
 
 
+@pytest.fixture(scope="session")
+def registered_package(rig):
+    registrar = Registrar(rig)
+    registrar(build.ROOT / "tests/packages.py")
+    yield
+    registrar.undo()
+
+
 @pytest.fixture
 def register(rig):
     registrar = Registrar(rig)

@@ -62,11 +62,17 @@ def variant(value):
 
 
 class Host:
-    """One host process. `binding` is "vtable", "dispid" or "name"."""
+    """One host process. `binding` is "vtable", "dispid" or "name".
 
-    def __init__(self, rig, binding="vtable", **options):
+    With `standard_handle` it has no console, and that number for each of its standard handles.
+    """
+
+    def __init__(self, rig, binding="vtable", standard_handle=None, **options):
         self.binding = binding
-        self.process = rig.start(native_host(), encoding="utf-8", **{"stderr": None} | options)
+        arguments = () if standard_handle is None else (standard_handle,)
+        self.process = rig.start(
+            native_host(), *arguments, encoding="utf-8", **{"stderr": None} | options
+        )
 
     def __enter__(self):
         return self
@@ -153,8 +159,8 @@ class Ref:
     def supports(self, interface):
         return bool(self.host.send("supports", self, INTERFACES[interface]["iid"]))
 
-    def command(self, member, *values, put=False, binding=None):
-        """The host's command for "Interface.Member"."""
+    def command(self, member, *values, put=False, binding=None, null=False):
+        """The host's command for "Interface.Member". With `null`, results have nowhere to go."""
         interface_name, name = member.split(".")
         interface, binding = INTERFACES[interface_name], binding or self.host.binding
         (method,) = (
@@ -162,7 +168,7 @@ class Ref:
         )
         given = iter(values)
         arguments = [
-            f"{p['dir']} {VARTYPES.get(p['type'], VT_I4)} "
+            f"{'null' if null and p['dir'] != 'in' else p['dir']} {VARTYPES.get(p['type'], VT_I4)} "
             + variant(next(given) if p["dir"] == "in" else None)
             for p in method["params"]
         ]

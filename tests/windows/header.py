@@ -1,4 +1,4 @@
-"""Writes the native host's C++ declarations from the type libraries' facts."""
+"""Writes the hosts' own declarations from the type libraries' facts."""
 
 import uuid
 
@@ -28,3 +28,55 @@ def cape_open_header():
 def _type(parameter):
     name = "LONG" if parameter["type"] in ENUMS else parameter["type"]
     return name + "*" * (parameter["dir"] != "in" or parameter.get("byref", False))
+
+
+MANAGED_TYPES = {
+    "BSTR": "string",
+    "VARIANT": "object",
+    "IDispatch*": "object",
+    "IStream*": "IStream",
+    "VARIANT_BOOL": "bool",
+    "ULARGE_INTEGER": "ulong",
+    "CLSID": "Guid",
+    "double": "double",
+    "short": "short",
+}
+
+
+def managed_interop():
+    """The same facts in C#. A property is a pair of methods, which has the same slots.
+
+    Each interface comes with a class, such as ICapeUnitBase, whose methods all throw.
+    """
+    usings = ("", ".Runtime.InteropServices", ".Runtime.InteropServices.ComTypes")
+    lines = [f"using System{name};" for name in usings]
+    for name, interface in INTERFACES.items():
+        layout = "Dual" if interface["dual"] else "IUnknown"
+        methods = [_managed_method(method) for method in interface["methods"]]
+        lines += [
+            f'[ComImport, Guid("{interface["iid"]}")]',
+            f"[InterfaceType(ComInterfaceType.InterfaceIs{layout})]",
+            f"public interface {name} {{",
+            *(f"    {attribute}{signature};" for attribute, signature in methods),
+            f"}}\npublic class {name}Base : {name} {{",
+            *(
+                f"    public virtual {s} {{ throw new NotImplementedException(); }}"
+                for _, s in methods
+            ),
+            "}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _managed_method(method):
+    attribute, returned, parameters = "", "void", []
+    for number, each in enumerate(method["params"]):
+        kind = MANAGED_TYPES.get(each["type"], "int")
+        marshal = "MarshalAs(UnmanagedType.IDispatch)" * (each["type"] == "IDispatch*")
+        if each["dir"] == "retval":
+            attribute, returned = marshal and f"[return: {marshal}] ", kind
+        else:
+            passing = "ref " * (each["dir"] != "in" or each.get("byref", False))
+            parameters.append(f"{marshal and f'[{marshal}] '}{passing}{kind} a{number}")
+    name = PREFIXES[method["kind"]] + method["name"]
+    return attribute, f"{returned} {name}({', '.join(parameters)})"

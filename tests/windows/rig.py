@@ -15,7 +15,7 @@ import venv
 import zipfile
 from pathlib import Path
 
-from tests.windows.header import cape_open_header
+from tests.windows.header import cape_open_header, managed_interop
 from tools import build
 
 HERE = Path(__file__).parent
@@ -76,11 +76,25 @@ def fortran_library(source):
 
 
 def native_host():
-    return compiled("main.cpp", "host.exe")
+    # The stack that Microsoft's linker gives, which is half of MinGW's.
+    return compiled("main.cpp", "host.exe", "-Wl,--stack,1048576")
 
 
 def native_components():
     return compiled("components.cpp", "components.dll", "-shared")
+
+
+def managed_host():
+    interop = managed_interop()
+    wrapper = [build.DOTNET / name for name in ("AgileShell.cs", "ManagedIdentity.cs")]
+    files = [*sorted((HERE / "managed").iterdir()), *wrapper]
+
+    def make(folder):
+        (folder / "Interop.cs").write_text(interop)
+        build.compile_with_mono(folder / "ManagedHost.exe", [folder / "Interop.cs", *files])
+
+    inputs = [interop.encode(), *(file.read_bytes() for file in files)]
+    return made_once("managed-host", inputs, make) / "ManagedHost.exe"
 
 
 class Windows:
@@ -90,7 +104,7 @@ class Windows:
     machine_wide = False
 
     def __init__(self):
-        self.python = Path(sys.executable)
+        self.python, self.home = Path(sys.executable), Path(sys.base_prefix)
         self.environment = {**os.environ, "PYTHONUTF8": "1"}
 
     def __enter__(self):
@@ -125,6 +139,9 @@ class Windows:
                 process.kill()
         return subprocess.CompletedProcess(command, process.returncode, *output)
 
+    def run_managed(self, program, *arguments):
+        return self.run(program, *arguments)
+
     def capebridge(self, *arguments, python=None, **options):
         return self.run(python or self.python, "-m", "capebridge", *arguments, **options)
 
@@ -142,7 +159,7 @@ class Wine(Windows):
         self.programs = made_once("stand-ins", sources("stand_ins"), make_stand_ins)
         pins = [(HERE / name).read_bytes() for name in ("runtimes.txt", "packages.txt")]
         self.runtimes = made_once("runtimes", pins, make_runtimes)
-        self.prefix = folder / "prefix"
+        self.prefix, self.home = folder / "prefix", self.runtimes / "python"
         self.python = self.new_venv(folder / "venv")
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
         self.environment = inherited | {
@@ -187,10 +204,16 @@ class Wine(Windows):
         shutil.copytree(build.ROOT / "python/capebridge", package)
         shutil.copytree(build.ROOT / "python/models", package / "models")
         shutil.copy(fortran_library(build.ROOT / "python/models/ammonia_bed.f"), package / "models")
-        home = self.path(self.runtimes / "python")
+        home = self.path(self.home)
         (folder / "pyvenv.cfg").write_text(f"home = {home}\ninclude-system-site-packages = true\n")
         (folder / "Scripts").mkdir(exist_ok=True)
         return Path(shutil.copy(self.programs / "python.exe", folder / "Scripts"))
+
+    def run_managed(self, program, *arguments):
+        runtime = ("exec", "--runtimeconfig", self.path(self.programs / "runtimeconfig.json"))
+        return self.run(
+            self.runtimes / "dotnet/dotnet.exe", *runtime, self.path(program), *arguments
+        )
 
     def _quietly(self, *command, **variables):
         silence = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)

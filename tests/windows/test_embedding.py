@@ -2,12 +2,15 @@
 
 import ast
 import json
+import re
 import shutil
+import subprocess
+import time
 
 import pytest
 
 from tests.windows.driver import ComError, Host
-from tests.windows.rig import native_host
+from tests.windows.rig import native_components, native_host
 
 WHERE = """\
 import sys
@@ -110,3 +113,80 @@ def test_each_model_gets_its_own_environment_or_a_clear_error(rig, register, tmp
         )
         with pytest.raises(ComError, match=r"already runs .*RigElsewhere"):
             host.new_unit("CapeBridge.RigCooler")
+
+
+def test_fifty_lives_of_a_unit_share_one_python(host):
+    feed, product, seen = host.feed(), host.material(), set()
+    for _ in range(50):
+        unit = host.new_unit("CapeBridge.RigProbe").connect(feed=feed, product=product)
+        unit["code"] = "self.product.set(feed); result = id(np), float(np.linalg.det(np.eye(3)))"
+        unit.calculate()
+        seen.add(ast.literal_eval(unit["result"]))
+        unit.terminate()
+        assert host.send("release", unit) == 0
+    assert [determinant for _, determinant in seen] == [1]
+    assert (feed.references, product.references) == (1, 1)
+
+
+@pytest.mark.usefixtures("registered")
+@pytest.mark.parametrize("handle", [0, 0xBAD0], ids=["none", "invalid"])
+def test_a_windowed_host_that_traps_from_the_start_and_exits_while_python_is_busy(rig, handle):
+    with Host(rig, standard_handle=handle) as host:
+        context = host.send("context")
+        host.send("trap", 1)
+        code = """
+import threading
+def spin():
+    while True: pass
+print(sys.__stdout__); warnings.warn('odd')
+threading.Timer(0.2, spin).start()"""
+        running(host, code, context).calculate()
+        printed, warned = host.send("messages")
+        assert (printed, warned.endswith("UserWarning: odd")) == ("RigProbe: None", True)
+        time.sleep(0.3)
+
+
+@pytest.mark.usefixtures("registered")
+def test_a_python_that_cannot_run_is_refused_before_it_starts(rig, register, tmp_path):
+    (tmp_path / "model.py").write_text(WHERE.format(name="RigUnfit"))
+    clsid = re.search(r"\{.*\}", register(tmp_path / "model.py"))[0]
+    key = rf"{'HKLM' if rig.machine_wide else 'HKCU'}\Software\Classes\CLSID\{clsid}\CapeBridge"
+
+    def refusal(name, **settings):
+        for setting, value in settings.items():
+            assert rig.run("reg", "add", key, "/v", setting, "/d", value, "/f").returncode == 0
+        with pytest.raises(ComError, match=r"Initialisation: .*`capebridge register`") as caught:
+            host.new_unit(f"CapeBridge.{name}")
+        return caught.value.description
+
+    with Host(rig) as host:
+        assert "standard library is missing" in refusal("RigUnfit", PythonHome=rig.path(tmp_path))
+        assert re.search("is 64-bit, but .* is 32-bit", refusal("RigUnfit", Bits="32"))
+        other = shutil.copy(native_components(), tmp_path / "python38.dll")
+        assert host.send("load-library", rig.path(other).encode())
+        assert f"already runs {rig.path(other)}" in refusal("RigCooler")
+
+
+def test_conda_that_was_never_activated(rig, register, tmp_path):
+    """As in conda, the library that ctypes needs lies in Library\\bin."""
+    home, unwanted = tmp_path / "conda", shutil.ignore_patterns("site-packages", "test", "tcl")
+    shutil.copytree(rig.home, home, ignore=unwanted)
+    if not (home / "python.exe").exists():
+        shutil.copy(rig.python, home)
+    (home / "conda-meta").mkdir()
+    (tmp_path / "model.py").write_text(WHERE.format(name="RigConda"))
+    script = "import site; print(*site.getsitepackages(), sep=';', end='')"
+    packages = {"PYTHONPATH": rig.run(rig.python, "-c", script).stdout}
+    register(tmp_path / "model.py", python=home / "python.exe", environment=packages)
+    (home / "Library/bin").mkdir(parents=True)
+    (ffi,) = home.glob("DLLs/libffi*.dll")
+    ffi.rename(home / "Library/bin" / ffi.name)
+    with Host(rig) as host:
+        assert host.new_unit("CapeBridge.RigConda")["prefix"] == rig.path(home)
+
+    # A start that fails inside CPython is an error too, at each try, and the host lives.
+    shutil.rmtree(home / "Lib/encodings")
+    with Host(rig, stderr=subprocess.DEVNULL) as host:
+        for _ in range(2):
+            with pytest.raises(ComError, match=r"Initialisation: .* did not start"):
+                host.new_unit("CapeBridge.RigConda")

@@ -96,6 +96,13 @@ def test_a_flowsheet_outlives_changes_to_its_model(host, model):
     [
         ("sys.exit(3)", "sys.exit(3)"),
         ("def deep(): deep()\ndeep()", "RecursionError"),
+        ("type('A', (), {'__getattr__': lambda a, name: a.b})().b", "RecursionError"),
+        ("raise ValueError('half a pair: ' + chr(0xD800))", "ValueError: half a pair"),
+        ("raise MemoryError", "MemoryError"),
+        ("self.code = ''", "code is an input"),
+        ("self.dutty = 1", "dutty"),
+        ("self.product.set([1, np.nan, 0], T=300, P=1e5)", "product: The flow of HEXANE is nan"),
+        ("self.product.set([1, 1], T=300, P=1e5)", "product: The flows have length 2"),
         ("raise KeyboardInterrupt", "KeyboardInterrupt"),
         ("pass", "The outlet product is connected but not set"),
         ("feed.T = 1", "port feed cannot be changed"),
@@ -127,12 +134,67 @@ def test_a_failure_of_any_host_call_never_gives_a_wrong_duty(host, version):
     assert calls > 20
     for call in range(1, calls + 1):
         host.send("fail-at-call", call)
-        assert "The host's" in failure_of(unit).description
+        assert "failed: injected failure" in failure_of(unit).description
         assert math.isnan(unit["duty"])
         host.send("fail-at-call", 0)
         unit.calculate()
         assert unit["duty"] == pytest.approx(duty, rel=1e-12)
     assert host.send("live-objects") == objects
+
+
+@pytest.mark.parametrize("version", ["1.1", "1.0"])
+def test_a_failure_of_any_host_call_never_gives_a_wrong_stream_or_signal(host, version):
+    """Where a flash can be had in another way, the unit gets over the failure."""
+    feed, product = host.feed(version), host.material(version)
+    (heat, _), (control, _) = host.signals(work=3000.0), host.signals(area=4.0)
+    (loss, lost), (reading, read) = host.signals(work=0.0), host.signals(temperature=0.0)
+    unit = host.new_unit("CapeBridge.RigEverything").connect(feeds_1=feed, products_1=product)
+    unit.connect(heat=heat, loss=loss, control=control, reading=reading)
+    signals = [lost["work"], read["temperature"]]
+    lent = [feed, product, heat, control, loss, reading, *signals]
+
+    def solve(failing_call):
+        host.send("as-product", product)
+        for signal in signals:
+            signal.put("ICapeParameter.value", 0.0)
+        host.send("fail-at-call", failing_call)
+        try:
+            unit.calculate()
+            return host.send("calls")
+        finally:
+            host.send("fail-at-call", 0)
+
+    def results():
+        values = [signal.call("ICapeParameter.value") for signal in signals]
+        return [*values, product.state["h"], product.state["flow"]]
+
+    calls, expected = solve(0), results()
+    objects, failures = host.send("live-objects"), []
+    for call in range(1, calls + 1):
+        try:
+            solve(call)
+        except ComError as error:
+            failures.append(error.description)
+            solve(0)
+        assert results() == pytest.approx(expected, rel=1e-7), call
+    assert len(failures) > 20
+    assert [each for each in failures if "injected failure" not in each] == []
+    assert host.send("live-objects") == objects
+    unit.terminate()
+    assert [each.references for each in lent] == [1] * len(lent)
+
+
+def test_a_model_can_catch_the_hosts_error_and_read_its_words(host):
+    unit = host.new_unit("CapeBridge.RigProbe").connect(feed=host.feed(), product=host.material())
+    unit["code"] = """
+from capebridge import ThermoError
+self.product.set(feed)
+try:
+    feed.liquid.prop('speedOfSound')
+except ThermoError as error:
+    result = str(error)"""
+    unit.calculate()
+    assert "this host cannot calculate speedofsound" in unit["result"]
 
 
 def test_calls_out_of_order(host):
@@ -145,22 +207,19 @@ def test_calls_out_of_order(host):
     assert failure_of(unit).name == "ECapeBadInvOrder"
 
 
-def test_a_call_back_during_calculate_is_refused(host):
-    context = host.send("context")
-    unit = host.new_unit("CapeBridge.RigProbe", context)
-    unit.connect(feed=host.feed(), product=host.material())
-    unit["code"] = "self.log('hello'); self.product.set(feed)"
-    host.send("on-message", context, unit.command("ICapeUtilities.Terminate").encode())
+def test_round_off_below_zero_becomes_zero(host):
+    product = host.material()
+    unit = host.new_unit("CapeBridge.RigProbe").connect(feed=host.feed(), product=product)
+    unit["code"] = "self.product.set([1, -2.8e-17, 1], T=300, P=1e5)"
     unit.calculate()
-    assert host.send("messages") == ["RigProbe: hello", '{"hresult":-2147220207,"values":[]}']
-    unit.calculate()
+    assert product.state["z"] == [0.5, 0, 0.5]
 
 
-def test_damaged_data_leaves_the_unit_as_it_was(host):
-    unit = host.new_unit("CapeBridge.RigCooler")
-    saved = unit.save()
-    unit["temperature"] = 123.0
-    for data in (b"", saved[:10], saved[:-1], saved.replace(b"300.0", b"301.0")):
-        with pytest.raises(ComError, match=r"ECapePersistence: .* damaged"):
-            unit.load(data)
-        assert unit["temperature"] == 123.0
+def test_two_folders_each_hold_a_model_py(host, model, register, tmp_path):
+    other = tmp_path / "other/model.py"
+    other.parent.mkdir()
+    other.write_text(MODEL.format(line="spare = Integer(2)"), "utf-8")
+    register(other, "--name", "RigOther")
+    units = [host.new_unit(f"CapeBridge.Rig{name}") for name in ("Changing", "Other", "Changing")]
+    units[0]["spare"] = 9
+    assert [unit["spare"] for unit in units] == [9, 2, 1]

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from tests.interop.facts import CONSTANTS
 from tests.packages import RigAlkanes
-from tests.windows.conftest import Registrar
 from tests.windows.driver import (
     VT_ARRAY,
     VT_BSTR,
@@ -18,7 +18,6 @@ from tests.windows.driver import (
     Typed,
     UnitRef,
 )
-from tools.build import ROOT
 
 PROG_ID = "CapeBridge.RigAlkanes"
 # The host's materials hold PENTANE, HEXANE and OCTANE: these of the package's, in another order.
@@ -34,13 +33,7 @@ SPECIFIED = {
     "V": "phaseFraction",
 }
 
-
-@pytest.fixture(scope="module", autouse=True)
-def registered_package(rig):
-    registrar = Registrar(rig)
-    registrar(ROOT / "tests/packages.py")
-    yield
-    registrar.undo()
+pytestmark = pytest.mark.usefixtures("registered_package")
 
 
 class Selected:
@@ -66,6 +59,10 @@ class Selected:
         self.material = host.material(version)
         if not self.is_old:
             self.package.call("ICapeThermoMaterialContext.SetMaterial", self.material)
+        self.allow_phases()
+
+    def allow_phases(self):
+        if not self.is_old:
             statuses = Typed(VT_ARRAY | VT_I4, [0, 0])
             self.material.call(
                 "ICapeThermoMaterial.SetPresentPhases", ["Vapor", "Liquid"], statuses
@@ -93,6 +90,9 @@ class Selected:
         return self.access("Get", name, phase)
 
     def flash(self, flash_type, properties=None):
+        self.prepared_flash(flash_type, properties)()
+
+    def prepared_flash(self, flash_type, properties=None):
         self.access("Set", "fraction", "Overall", Z)
         specifications = []
         for name in map(SPECIFIED.get, flash_type.rstrip("F")):
@@ -101,13 +101,15 @@ class Selected:
             self.access("Set", name, phase, [0.4 if is_share else DIRECT.prop(name)])
             specifications.append([name, "Mole" if is_share else "", phase])
         if self.is_old:
-            self.package.call(
-                "ICapeThermoPropertyPackage.CalcEquilibrium", self.material, flash_type, properties
+            call = (
+                "ICapeThermoPropertyPackage.CalcEquilibrium",
+                self.material,
+                flash_type,
+                properties,
             )
         else:
-            self.package.call(
-                "ICapeThermoEquilibriumRoutine.CalcEquilibrium", *specifications, "Unspecified"
-            )
+            call = "ICapeThermoEquilibriumRoutine.CalcEquilibrium", *specifications, "Unspecified"
+        return lambda: self.package.call(*call)
 
     def calculate(self, names, phase, calculation="Mixture"):
         if self.is_old:
@@ -259,3 +261,79 @@ def test_parameters_and_state_are_saved(selected, host):
     copy.load(saved)
     assert (copy["margules"], copy.save()) == (0.5, saved)
     assert b'"name":"calls","kind":"Saved","arguments":{},"value":0' not in saved
+
+
+def test_a_hosts_own_flash_on_the_fugacities_agrees_with_ours(selected):
+    def phi(label, x):
+        for name, values in (("temperature", [DIRECT.T]), ("pressure", [DIRECT.P])):
+            selected.access("Set", name, "Overall" if selected.is_old else label, values)
+        selected.access("Set", "fraction", label, (x / x.sum()).tolist())
+        selected.calculate(["fugacityCoefficient"], label)
+        return np.array(selected.get("fugacityCoefficient", label))
+
+    x = y = z = np.array(Z)
+    for _ in range(20):
+        K = phi("Liquid", x) / phi("Vapor", y)
+        share = brentq(lambda share, K=K: z @ ((K - 1) / (1 + share * (K - 1))), 0, 1, xtol=1e-14)
+        x = z / (1 + share * (K - 1))
+        y = K * x
+    selected.flash("TP")
+    assert selected.get("phaseFraction", "Vapor") == close([share])
+    assert selected.get("fraction", "Liquid") == close(x)
+
+
+@pytest.mark.parametrize("job", ["flash", "property", "two-phase property"])
+def test_a_failure_of_any_material_call_fails_the_packages_call(host, selected, job):
+    def prepared():
+        """The package's call, on a material that is ready for it."""
+        host.send("as-product", selected.material)
+        selected.allow_phases()
+        if job == "flash":
+            return selected.prepared_flash("PH"), ("phaseFraction", "Vapor")
+        selected.flash("TP")
+        K = "kvalues" if selected.is_old else "kvalue"
+        name, phase = ("enthalpy", "Liquid") if job == "property" else (K, "VaporLiquid")
+        return lambda: selected.calculate([name], phase), (name, phase)
+
+    call, result = prepared()
+    host.send("fail-at-call", 0)
+    call()
+    calls, expected = host.send("calls"), selected.get(*result)
+    assert calls >= 5
+    for number in range(1, calls + 1):
+        call, _ = prepared()
+        host.send("fail-at-call", number)
+        with pytest.raises(ComError, match=r"ECapeComputation: .*injected failure"):
+            call()
+        prepared()[0]()
+        assert selected.get(*result) == close(expected)
+
+
+def test_wrong_calls(host):
+    selected, (energy, _) = Selected(host, "1.1"), host.signals(work=1.0)
+    package, fresh = selected.package, host.material()
+    put, routine = "ICapeThermoMaterialContext.SetMaterial", "ICapeThermoPropertyRoutine."
+    for member, *arguments in [
+        (put, None),
+        (put, energy),
+        ("ICapeThermoPropertyPackage.CalcProp", None, ["enthalpy"], ["Liquid"], "Mixture"),
+        ("ICapeThermoPropertyPackage.CalcEquilibrium", energy, "TP", None),
+        ("ICapeThermoPropertyPackageManager.GetPropertyPackage", None),
+        (routine + "CalcSinglePhaseProp", [1.0], "Liquid"),
+        (routine + "CalcSinglePhaseProp", ["enthalpy"], None),
+        (routine + "CalcTwoPhaseProp", ["kvalue"], ["Vapor"]),
+        (routine + "CalcAndGetLnPhi", "Liquid", 300.0, 1e5, [1.0], 1),
+        (routine + "CalcAndGetLnPhi", "Liquid", 300.0, 1e5, None, 1),
+        (routine + "CalcAndGetLnPhi", "Liquid", math.nan, 1e5, Z, 1),
+        ("ICapeThermoEquilibriumRoutine.CalcEquilibrium", None, None, None),
+        ("ICapeThermoCompounds.GetCompoundConstant", ["molecularWeight"], [1.0]),
+        ("ICapeThermoPhases.GetPhaseInfo", None, None),
+    ]:
+        with pytest.raises(ComError) as caught:
+            package.call(member, *arguments)
+        assert caught.value.name == "ECapeInvalidArgument", (member, arguments, caught.value)
+    selected.flash("TP")
+    package.terminate()
+    with pytest.raises(ComError, match="ECapeBadInvOrder"):
+        package.call(put, fresh)
+    assert [each.references for each in (energy, fresh, selected.material)] == [1, 1, 1]

@@ -167,3 +167,119 @@ def test_another_programs_prog_id_is_refused(rig, tmp_path):
 def test_unusable_names_are_refused(rig, tmp_path, name, words):
     done = rig.capebridge("register", rig.path(write(tmp_path / "m.py", name)))
     assert (done.returncode, words in done.stderr) == (2, True)
+
+
+def test_a_key_of_another_program_survives_register_and_unregister(rig, tmp_path):
+    """It has our ProgID's name, but no CLSID that would tell whose it is."""
+    key, file = r"HKCU\Software\Classes\CapeBridge.RigTaken", write(tmp_path / "m.py", "RigTaken")
+    assert rig.capebridge("register", rig.path(file)).returncode == 0
+    rig.run("reg", "delete", key, "/f")
+    rig.run("reg", "add", rf"{key}\shell", "/ve", "/d", "theirs", "/f")
+    try:
+        assert rig.capebridge("unregister", "RigTaken").returncode == 0
+        assert "another program" in rig.capebridge("register", rig.path(file)).stderr
+        assert "theirs" in rig.run("reg", "query", rf"{key}\shell").stdout
+    finally:
+        rig.run("reg", "delete", key, "/f")
+
+
+# Makes one change of a key or file fail, a few steps later each time.
+FAILING = r"""
+import itertools, os, pathlib, sys, winreg
+from capebridge.bridge import registration
+from capebridge.bridge.registration.registry import Classes
+from capebridge.standard.errors import SetupError
+from capebridge.unit.loading import ModelReference
+
+def failing(function):
+    def call(*arguments):
+        global left
+        left -= 1
+        if left == 0:
+            raise PermissionError("injected")
+        return function(*arguments)
+    return call
+
+for name in ("SetValueEx", "CreateKey", "DeleteKey"):
+    setattr(winreg, name, failing(getattr(winreg, name)))
+pathlib.Path.write_bytes = failing(pathlib.Path.write_bytes)
+
+def state():
+    files = pathlib.Path(os.environ["LOCALAPPDATA"]).glob("capebridge/**/*")
+    return [Classes(False).read(path) for path in sys.argv[2:]], sorted(files)
+
+def sweep(action, step):
+    global left
+    before = state()
+    for number in itertools.count(1, step):
+        left = number
+        try:
+            action()
+        except SetupError:
+            assert state() == before, number
+        else:
+            assert left > 0, number
+            return print(number)
+
+left, file = 0, sys.argv[1]
+registration.register(ModelReference.parse(file + ":RigFirst"))
+sweep(lambda: registration.register(ModelReference.parse(file), dotnet_host=True), 5)
+sweep(lambda: registration.unregister(file), 3)
+"""
+
+
+def test_a_failure_half_way_changes_nothing(rig, tmp_path):
+    file, before = tmp_path / "two.py", footprint(rig)
+    file.write_text(
+        "".join(MODEL.format(name=n, size=1) for n in ("RigFirst", "RigSecond")), "utf-8"
+    )
+    watched = [
+        path
+        for name in ("CapeBridge.RigFirst", "CapeBridge.RigSecond")
+        for path in (name, *(f"CLSID\\{clsid_of(name + end)}" for end in ("", "/managed")))
+    ]
+    done = rig.run(rig.python, "-c", FAILING, rig.path(file), *watched)
+    assert done.returncode == 0, done.stderr
+    assert [int(steps) > 25 for steps in done.stdout.split()] == [True, True]
+    assert footprint(rig) == before
+
+
+def test_registration_goes_on_while_a_simulator_holds_the_files(rig, register, tmp_path):
+    file = write(tmp_path / "held.py", "RigHeld")
+    before = footprint(rig)
+    register(file, "--dotnet-host")
+    held = footprint(rig).keys() - before.keys()
+    with Host(rig) as host:
+        unit = host.create("CapeBridge.RigHeld")
+        assert host.send("class-id", unit) == clsid_of("CapeBridge.RigHeld")
+        register(file, "--dotnet-host")
+        register(file)
+        # The entry has moved to another folder, but the simulator may yet need all of the first.
+        gone = held - footprint(rig).keys()
+        assert all("TreatAs" in p or clsid_of("CapeBridge.RigHeld/managed") in p for p in gone)
+        assert (len(gone), unit["size"]) == (3, 1.0)
+    register.undo()
+    register.files.clear()
+    assert footprint(rig) == before
+
+
+def test_commands_wait_for_each_other(rig, tmp_path):
+    """Otherwise one would sweep away the files that the other has just written."""
+    script = """
+import subprocess, sys
+from capebridge.bridge.registration import register
+from capebridge.unit.loading import ModelReference
+from capebridge.bridge.registration.registry import one_at_a_time
+other = "from capebridge.bridge.registration import *; print(flush=True); unregister('RigWaiting')"
+register(ModelReference.parse(sys.argv[1]))
+with one_at_a_time():
+    process = subprocess.Popen([sys.executable, "-c", other], stdout=subprocess.PIPE)
+    process.stdout.readline()
+    try:
+        process.wait(1)
+    except subprocess.TimeoutExpired:
+        print("waits")
+sys.exit(process.wait(60))
+"""
+    done = rig.run(rig.python, "-c", script, rig.path(write(tmp_path / "m.py", "RigWaiting")))
+    assert (done.returncode, done.stdout.split()[-1]) == (0, "waits"), done.stderr

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 
 from capebridge.bridge.host import HostError
@@ -133,18 +132,22 @@ class HostThermo(Thermo):
         return Stream(self, Content(flow, z, T, P, phases))
 
     def _flow_and_composition(self, material: Material) -> tuple[float, Vector]:
-        with suppress(HostError):
+        flow, z, cause = math.nan, None, "Its mole fractions are not a composition."
+        try:
             flow = material.number("totalFlow")
             if not 0 <= flow < math.inf:
                 raise InputError(f"Its total flow is {flow:g} mol/s.")
-            z = None
-            with suppress(HostError):
-                z = normalised(material.numbers("fraction"), len(self.compounds))
-            if z is not None:
-                return flow, z
-            if not flow:
-                return flow, equimolar(self.compounds)
-        flow, z = split_flows(material.numbers("flow"), self.compounds)
+            z = normalised(material.numbers("fraction"), len(self.compounds))
+        except HostError as error:
+            cause = str(error)
+        if z is not None:
+            return flow, z
+        if not flow:
+            return flow, equimolar(self.compounds)
+        try:
+            flow, z = split_flows(material.numbers("flow"), self.compounds)
+        except HostError as error:
+            raise HostError(f"{cause}\n{error}") from None
         return flow, z if flow else equimolar(self.compounds)
 
     def _feed_phases(self, material: Material, z: Vector, T: float, P: float) -> Phases:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from capebridge.bridge.component import CapeObject, serves
+from capebridge.standard.aspen import display_units
 from capebridge.standard.dimensions import dimensionality
 from capebridge.standard.errors import InputError, NotSupportedError
 from capebridge.unit.parameters import Array, Option, Parameter, Real, kind_of
@@ -48,6 +49,10 @@ class Specification(CapeObject):
     @serves("ICapeParameterSpec.Dimensionality")
     def get_dimensionality(self) -> list[float]:
         return dimensionality(self.parameter.unit, self.parameter.difference)
+
+    @serves("IATCapeXRealParameterSpec.DisplayUnits")
+    def get_display_units(self) -> str:
+        return display_units(self.parameter.unit, self.parameter.difference)
 
     @_of_each("Real Integer Boolean Option", "DefaultValue")
     def default(self) -> object:

@@ -21,7 +21,8 @@ def execute(options: argparse.Namespace) -> int:
         print(json.dumps([*rows, *map(asdict, others)]))
         return 0
     for entry in ours:
-        print(f"{entry.prog_id}  {entry.clsid}  {entry.kind} for {entry.audience}")
+        option = ", with --dotnet-host" if entry.dotnet_host else ""
+        print(f"{entry.prog_id}  {entry.clsid}  {entry.kind} for {entry.audience}{option}")
         print(f"    model   {entry.model}{'  (the file is gone)' if entry.file_is_gone else ''}")
         print(f"    python  {entry.python}")
     if not ours:

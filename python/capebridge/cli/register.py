@@ -23,11 +23,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--replace", action="store_true", help="take the name from another registered model"
     )
+    parser.add_argument(
+        "--dotnet-host",
+        action="store_true",
+        help="pass as a native class, for a simulator on .NET Framework such as DWSIM 9",
+    )
 
 
 def execute(options: argparse.Namespace) -> int:
     reference = ModelReference.parse(options.model)
-    entries = registration.register(reference, options.machine, options.name, options.replace)
+    entries = registration.register(
+        reference, options.machine, options.name, options.replace, options.dotnet_host
+    )
     for entry in entries:
         print(f"Registered {entry.prog_id} {entry.clsid} for {entry.audience}.")
     print(f"Restart the simulator, which must be {8 * struct.calcsize('P')}-bit like this Python.")

@@ -6,7 +6,7 @@ inline std::string outcome(HRESULT result, const Strings &values = {}) {
     return record({{"hresult", json(result)}, {"values", "[" + joined(values) + "]"}});
 }
 
-/// Each argument is a direction (in, inout or retval), its declared VARTYPE, and a value.
+/// Each argument is a direction (in, inout or retval; or null, for a missing pointer), its declared VARTYPE, and a value.
 struct Arguments {
     struct Argument { std::string direction; VARTYPE declared; VARIANT value, passed; };
     std::deque<Argument> all;
@@ -19,6 +19,7 @@ struct Arguments {
             if (each.direction == "in") continue;
             each.passed.vt = VT_BYREF | each.declared;
             each.passed.byref = each.declared == VT_VARIANT ? static_cast<void *>(&each.value) : &each.value.byref;
+            if (each.direction == "null") each.passed.byref = nullptr;
         }
     }
 

@@ -2,6 +2,8 @@
 // with one line of JSON, and exits when the input ends.
 #include <windows.h>
 #include <comcat.h>
+#include <fcntl.h>
+#include <io.h>
 #include <ocidl.h>
 #include <iostream>
 #include <thread>
@@ -172,6 +174,7 @@ const std::map<std::string, std::function<std::string(Words &)>> COMMANDS = {
     {"cooler", [](Words &w) { auto &feed = own<Material>(w), &product = own<Material>(w); double T = w.number(); return json(cooler(feed, product, T, w.number())); }},
     {"drum", [](Words &w) { auto &feed = own<Material>(w), &vapor = own<Material>(w), &liquid = own<Material>(w); return json(drum(feed, vapor, liquid, w.number())); }},
     {"trap", [](Words &w) { return _clearfp(), _control87(w.number() ? ~(_EM_INVALID | _EM_ZERODIVIDE) : ~0u, _MCW_EM), json(ownTrapMask = trapMask()); }},
+    {"load-library", [](Words &w) { return json(LoadLibraryW(wide(w.text()).c_str()) != nullptr); }},
     {"fail-at-call", [](Words &w) { return audit.calls = 0, json(audit.failAtCall = w.number()); }},
     {"calls", [](Words &) { return json(audit.calls); }},
     {"live-objects", [](Words &) { return json(audit.liveObjects); }},
@@ -187,9 +190,41 @@ std::string execute(Words &words) {
     }
 }
 
+HANDLE handleOf(const char *number) { return reinterpret_cast<HANDLE>(std::atoll(number)); }
+
+/// Runs this program again with no console, and with the given number for each standard handle.
+int runDetached(const char *handle) {
+    wchar_t self[MAX_PATH];
+    GetModuleFileNameW(nullptr, self, MAX_PATH);
+    std::wstring line = L"host " + wide(handle);
+    for (DWORD which : {STD_INPUT_HANDLE, STD_OUTPUT_HANDLE}) {
+        HANDLE pipe, process = GetCurrentProcess();
+        DuplicateHandle(process, GetStdHandle(which), process, &pipe, 0, TRUE, DUPLICATE_SAME_ACCESS);
+        line += L" " + std::to_wstring(reinterpret_cast<intptr_t>(pipe));
+    }
+    STARTUPINFOW start{};
+    start.cb = sizeof start, start.dwFlags = STARTF_USESTDHANDLES;
+    start.hStdInput = start.hStdOutput = start.hStdError = handleOf(handle);
+    PROCESS_INFORMATION child;
+    if (!CreateProcessW(self, line.data(), nullptr, nullptr, TRUE, DETACHED_PROCESS, nullptr, nullptr, &start, &child)) return 1;
+    DWORD status = 1;
+    if (WaitForSingleObject(child.hProcess, 300000) != WAIT_OBJECT_0) TerminateProcess(child.hProcess, status);
+    else GetExitCodeProcess(child.hProcess, &status);
+    return status;
+}
+
+/// The detached program's side. Only its own C runtime learns of the pipes.
+void usePipes(const char *handle, const char *input, const char *output) {
+    int descriptors[] = {_open_osfhandle(std::atoll(input), _O_RDONLY), _open_osfhandle(std::atoll(output), 0)};
+    for (int each : {0, 1}) _dup2(descriptors[each], each), (each ? stdout : stdin)->_file = each;
+    for (DWORD which : {STD_INPUT_HANDLE, STD_OUTPUT_HANDLE, STD_ERROR_HANDLE}) SetStdHandle(which, handleOf(handle));
+}
+
 }  // namespace
 
-int main() {
+int main(int count, char **arguments) {
+    if (count == 2) return runDetached(arguments[1]);
+    if (count == 4) usePipes(arguments[1], arguments[2], arguments[3]);
     CoInitialize(nullptr);
     for (std::string line; std::getline(std::cin, line);) {
         Words words{std::istringstream(line)};

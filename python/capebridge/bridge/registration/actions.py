@@ -7,7 +7,7 @@ from pathlib import Path
 
 from capebridge.bridge.registration import files, keys
 from capebridge.bridge.registration.identity import PROG_ID_PREFIX, Registration, check_name
-from capebridge.bridge.registration.registry import Classes, Tree, winreg
+from capebridge.bridge.registration.registry import Classes, Tree, one_at_a_time, winreg
 from capebridge.members import Model, description_of
 from capebridge.standard.errors import InputError, SetupError
 from capebridge.text import suggest
@@ -18,7 +18,11 @@ from capebridge.unit.monitor import Monitor
 
 
 def register(
-    reference: ModelReference, machine: bool = False, name: str | None = None, replace: bool = False
+    reference: ModelReference,
+    machine: bool = False,
+    name: str | None = None,
+    replace: bool = False,
+    dotnet_host: bool = False,
 ) -> list[Registration]:
     """Registers every model that the reference names, or none of them."""
     files.require_shim()
@@ -32,29 +36,33 @@ def register(
         raise InputError(f"--name needs one model. Write {reference}:{next(iter(models))}.")
     classes, root = Classes(machine), files.root_folder(machine)
     entries: dict[str, Registration] = {}
-    changes: dict[str, Tree] = {}
+    changes: dict[str, Tree | None] = {}
     assemblies = []
     for class_name, model in models.items():
         own = ModelReference(reference.source, class_name)
-        entry = Registration(name or class_name, str(own), sys.executable, machine, _kind_of(model))
+        entry = Registration(
+            name or class_name, str(own), sys.executable, machine, _kind_of(model), dotnet_host
+        )
         check_name(entry.name, own)
         if entry.clsid in entries:
             raise InputError(
                 f"{entries[entry.clsid].name} and {entry.name} would share a ProgID. Rename one."
             )
-        _require_free(entry, replace)
         entries[entry.clsid] = entry
         assemblies.append(
             files.entry_files(entry, classes.full_path(keys.settings_path(entry)), root)
         )
         changes |= keys.entry_keys(entry, description_of(model), assemblies[-1])
-    try:
-        with _explaining_refusals(machine):
-            for each in assemblies:
-                each.write()
-            _apply(classes, changes)
-    finally:
-        _sweep(machine)
+    with one_at_a_time():
+        for entry in entries.values():
+            _require_free(entry, replace)
+        try:
+            with _explaining_refusals(machine):
+                for each in assemblies:
+                    each.write()
+                _apply(classes, changes)
+        finally:
+            _sweep(machine)
     return list(entries.values())
 
 
@@ -74,14 +82,15 @@ def unregister(model: str | None, machine: bool = False) -> tuple[list[Registrat
     classes = Classes(machine)
     changes: dict[str, None] = {}
     for entry in chosen:
-        changes[keys.class_path(entry)] = None
+        changes[keys.class_path(entry)] = changes[keys.hidden_class_path(entry)] = None
         # 32-bit and 64-bit registrations share one ProgID key.
-        is_ours = classes.value(f"{entry.prog_id}\\CLSID").upper() in (entry.clsid, "")
+        is_ours = classes.value(f"{entry.prog_id}\\CLSID").upper() == entry.clsid
         if is_ours and not classes.exists_for_other_bitness(keys.class_path(entry)):
             changes[entry.prog_id] = None
-    with _explaining_refusals(machine):
-        _apply(classes, changes)
-    return chosen, _sweep(machine)
+    with one_at_a_time():
+        with _explaining_refusals(machine):
+            _apply(classes, changes)
+        return chosen, _sweep(machine)
 
 
 def registered() -> list[Registration]:
@@ -96,7 +105,11 @@ def _entries(machine: bool) -> Iterator[Registration]:
             path = f"CLSID\\{clsid}\\{keys.SETTINGS}"
             if name := classes.value(path, "Name"):
                 model, python = classes.value(path, "Model"), classes.value(path, "Python")
-                yield Registration(name, model, python, machine, classes.value(path, "Kind"))
+                kind, forwards = (
+                    classes.value(path, "Kind"),
+                    classes.value(f"CLSID\\{clsid}\\TreatAs"),
+                )
+                yield Registration(name, model, python, machine, kind, bool(forwards))
 
 
 def _kind_of(model: type[Model]) -> str:
@@ -121,7 +134,9 @@ def _require_free(entry: Registration, replace: bool) -> None:
     """Both hives count, because a user's entry hides one for all users."""
     for machine in (False, True):
         classes = Classes(machine)
-        if classes.value(f"{entry.prog_id}\\CLSID").upper() not in (entry.clsid, ""):
+        is_ours = classes.value(f"{entry.prog_id}\\CLSID").upper() == entry.clsid
+        # A command that was killed may have left no more than the name.
+        if not is_ours and classes.read(entry.prog_id) not in (None, {}, {"": entry.name}):
             raise InputError(
                 f"{entry.prog_id} belongs to another program. Rename the class, or use --name."
             )

@@ -77,7 +77,7 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
     contents = {name: (BINARIES / name).read_bytes() for name in _SHARED}
     image = (BINARIES / f"{_TEMPLATE}.dll").read_bytes()
     class_name, blank_guid = _CLASSES[entry.kind]
-    clsid = uuid.UUID(entry.clsid)
+    clsid = uuid.UUID(entry.class_clsid)
     stem = _TEMPLATE.rstrip("0") + clsid.hex
     for blank, text, encoding in (
         (_TEMPLATE, stem, "utf-8"),
@@ -95,9 +95,19 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
 def sweep(root: Path, in_use: set[Path]) -> list[Path]:
     """Removes the folders that no entry points to, and returns those that are locked."""
     unused = [folder for folder in root.glob("[0-9a-f]" * 16) if folder not in in_use]
-    for folder in unused:
+    for folder in filter(_is_free, unused):
         shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):  # They are not empty yet.
         root.rmdir()
         root.parent.rmdir()
     return [folder for folder in unused if folder.exists()]
+
+
+def _is_free(folder: Path) -> bool:
+    """A simulator that has loaded one of the files may yet need the others."""
+    try:
+        for file in folder.iterdir():
+            file.open("r+b").close()
+    except OSError:
+        return False
+    return True

@@ -26,6 +26,8 @@ class Registration:
     machine: bool
     kind: str = "unit"
     """Or "package"."""
+    dotnet_host: bool = False
+    """Whether it passes as a native class, for simulators that run on .NET Framework."""
 
     @property
     def prog_id(self) -> str:
@@ -39,7 +41,17 @@ class Registration:
     @property
     def clsid(self) -> str:
         # The registry ignores letter case, so Cooler and COOLER are one ProgID.
-        return f"{{{uuid.uuid5(_NAMESPACE, self.prog_id.lower())}}}".upper()
+        return _clsid(self.prog_id.lower())
+
+    @property
+    def hidden_clsid(self) -> str:
+        """With `dotnet_host` this names the managed class, and `clsid` forwards to it."""
+        return _clsid(f"{self.prog_id.lower()}/managed")
+
+    @property
+    def class_clsid(self) -> str:
+        """The managed class's own."""
+        return self.hidden_clsid if self.dotnet_host else self.clsid
 
     @property
     def audience(self) -> str:
@@ -53,6 +65,10 @@ class Registration:
     def file_is_gone(self) -> bool:
         source = self.reference.source
         return isinstance(source, Path) and not source.is_file()
+
+
+def _clsid(name: str) -> str:
+    return f"{{{uuid.uuid5(_NAMESPACE, name)}}}".upper()
 
 
 def check_name(name: str, model: ModelReference) -> None:

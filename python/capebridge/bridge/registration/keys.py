@@ -23,24 +23,42 @@ def class_path(entry: Registration) -> str:
     return f"CLSID\\{entry.clsid}"
 
 
+def hidden_class_path(entry: Registration) -> str:
+    return f"CLSID\\{entry.hidden_clsid}"
+
+
 def settings_path(entry: Registration) -> str:
     return f"{class_path(entry)}\\{SETTINGS}"
 
 
-def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict[str, Tree]:
+def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict[str, Tree | None]:
+    """What each key must hold, or None if it must not exist."""
     names = UNIT_CATEGORIES if entry.kind == "unit" else PACKAGE_CATEGORIES
     categories = (*(CATEGORY_IDS[name] for name in ("Component", *names)), _DOTNET_CATEGORY)
+    server: Tree = {
+        "": "mscoree.dll",
+        "ThreadingModel": "Both",
+        "CodeBase": f"file:///{files.assembly.as_posix()}",
+    }
+    managed: Tree = {
+        "": entry.name,
+        "InprocServer32": {
+            **server,
+            "Class": files.class_name,
+            "Assembly": files.assembly_name,
+            "RuntimeVersion": "v4.0.30319",
+        },
+    }
+    # Where .NET Framework finds Class and Assembly, it makes the object itself, bypassing COM.
+    forwarding: Tree = {
+        "": entry.name,
+        "InprocServer32": server,
+        "TreatAs": {"": entry.hidden_clsid},
+    }
     return {
+        hidden_class_path(entry): managed if entry.dotnet_host else None,
         class_path(entry): {
-            "": entry.name,
-            "InprocServer32": {
-                "": "mscoree.dll",
-                "ThreadingModel": "Both",
-                "Class": files.class_name,
-                "Assembly": files.assembly_name,
-                "RuntimeVersion": "v4.0.30319",
-                "CodeBase": f"file:///{files.assembly.as_posix()}",
-            },
+            **(forwarding if entry.dotnet_host else managed),
             "ProgID": {"": entry.prog_id},
             "Implemented Categories": {f"{{{category}}}": {} for category in categories},
             "CapeDescription": {

@@ -1,8 +1,9 @@
 """Trees of keys under Software\\Classes, in the registry view of this Python's bitness."""
 
+import ctypes
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ Tree = dict[str, "str | Tree"]
 """A key: text is a value ("" names the default one), and a dict is a subkey."""
 
 _CLASSES = "Software\\Classes"
+_WAIT_TIMEOUT = 0x102
 
 
 class Classes:
@@ -75,6 +77,23 @@ class Classes:
     def _open(self, path: str, view: int = 0) -> Any:
         full = f"{_CLASSES}\\{path}".rstrip("\\")
         return winreg.OpenKey(self._hive, full, 0, winreg.KEY_READ | view)
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """Keeps one command from sweeping away the files that another has yet to point to."""
+    windows: Any = ctypes
+    kernel = windows.WinDLL("kernel32")
+    kernel.CreateMutexW.restype = ctypes.c_void_p
+    mutex = ctypes.c_void_p(kernel.CreateMutexW(None, False, "capebridge registration"))
+    # Short waits let Ctrl+C through.
+    while kernel.WaitForSingleObject(mutex, 200) == _WAIT_TIMEOUT:
+        pass
+    try:
+        yield
+    finally:
+        kernel.ReleaseMutex(mutex)
+        kernel.CloseHandle(mutex)
 
 
 def _enumerated(enumerate_at: Any, key: Any) -> Iterator[Any]:
