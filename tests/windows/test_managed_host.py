@@ -13,6 +13,7 @@ from tests.windows.conftest import Registrar
 from tests.windows.rig import managed_host
 
 MODELS = """\
+from concurrent.futures import ThreadPoolExecutor
 from capebridge import *
 
 class RigWarmer(Unit):
@@ -25,6 +26,8 @@ class RigWarmer(Unit):
         self.product.set(self.feed.flows, T=self.temperature, P=self.feed.P)
         self.duty = self.product.enthalpy_flow - self.feed.enthalpy_flow
         print(self.duty)
+        with ThreadPoolExecutor() as pool:
+            pool.submit(print, "from a thread").result()
 
 class RigWaterPackage(PropertyPackage):
     compounds = (Compound("Water", 0.018),)
@@ -89,7 +92,7 @@ def test_print_reaches_the_log_and_the_hosts_scripts_go_on(seen):
     assert seen["message"] == [[f"RigWarmer: {DUTY}"]] * 2
     copies = {"none": [], "shared": [["1"]], "separate": [["2"]]}[seen["pythonnet"]]
     assert seen["pythonnets"] == copies
-    assert seen["script"] == [["b'7'"]] * len(copies)
+    assert seen["script"] == [["b'0,2,7'"]] * len(copies)
 
 
 def test_a_decimal_comma_changes_no_saved_byte(seen, host):

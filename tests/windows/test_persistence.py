@@ -18,9 +18,12 @@ from capebridge import *
 class RigFickle(PropertyPackage):
     compounds = tuple(Compound(name, 0.1) for name in ("PENTANE", "HEXANE", "OCTANE"))
     shift = Real(0.0)
+    cache = Saved([])
     {line}
 
     def ln_phi(self, phase, T, P, x):
+        if T > 1000:
+            self.cache.append(self)
         return np.full(len(x), self.shift)
 
     def enthalpy(self, phase, T, P, x):
@@ -110,10 +113,10 @@ def test_format_1_opens_for_ever(host):
 
 
 def test_a_flowsheet_outlives_changes_to_its_package(host, register, tmp_path):
-    def ln_phi(package):
+    def ln_phi(package, T=300.0):
         package.call("ICapeThermoMaterialContext.SetMaterial", host.material())
         call = "ICapeThermoPropertyRoutine.CalcAndGetLnPhi"
-        return package.call(call, "Liquid", 300.0, 1e5, [1.0, 1.0, 1.0], 1)[0]
+        return package.call(call, "Liquid", T, 1e5, [1.0, 1.0, 1.0], 1)[0]
 
     file = tmp_path / "fickle.py"
     file.write_text(CHANGING.format(line="spare = Integer(1)"))
@@ -124,6 +127,10 @@ def test_a_flowsheet_outlives_changes_to_its_package(host, register, tmp_path):
     package["shift"], package["spare"] = 0.5, 7
     saved = package.save()
     assert ln_phi(package) == [0.5] * 3
+    package.put("ICapeUtilities.simulationContext", host.send("context"))
+    ln_phi(package, T=2000.0)
+    assert package.save() == saved
+    assert "cache cannot be stored" in host.send("messages")[0]
     package.load(default)
     assert ln_phi(package) == [0] * 3
 

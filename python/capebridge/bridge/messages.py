@@ -67,7 +67,7 @@ class _Handler(logging.Handler):
 
 
 class _Stream(io.TextIOBase):
-    """Stands in for sys.stdout or sys.stderr. Other threads still reach the original."""
+    """Stands in for sys.stdout or sys.stderr. Other threads and bytes reach the original."""
 
     encoding = "utf-8"
 
@@ -79,9 +79,16 @@ class _Stream(io.TextIOBase):
         return True
 
     def write(self, text: str) -> int:
-        if target := _current.get() or self.original:
-            target.write(text)
+        if isinstance(text, str) and (outbox := _current.get()):
+            outbox.write(text)
+        elif self.original is not None:
+            with suppress(TypeError):  # A model's own thread prints, and the original takes bytes.
+                self.original.write(text)
         return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        """A host's script may run meanwhile, and ask for such as its buffer's getvalue."""
+        return getattr(vars(self).get("original"), name)
 
     def swap_in(self) -> None:
         if getattr(sys, self.name) is not self:

@@ -11,7 +11,7 @@ from capebridge.members import Model
 from capebridge.properties import PropertyPackage
 from capebridge.properties.material.calculator import Calculator, Names, Variants
 from capebridge.properties.material.view import View
-from capebridge.standard.errors import CallOrderError, InputError
+from capebridge.standard.errors import CallOrderError, InputError, ModelError
 from capebridge.unit.layout import layout_of
 from capebridge.unit.loading import ModelReference
 
@@ -37,6 +37,17 @@ class PackageComponent(ModelComponent, ThermoComponent):
     def is_dirty(self) -> bool:
         # A package may change its Saved values in any call.
         return self.dirty or bool(layout_of(self.model.instance).saved)
+
+    def to_bytes(self) -> bytes:
+        """A Saved list or dict may have been filled with anything. That must not cost the rest."""
+        package = self.model.instance
+        for name, member in layout_of(package).saved.items():
+            try:
+                member.copied(getattr(package, name))
+            except ModelError as error:
+                setattr(package, name, member.initial())
+                self.outbox.send(f"{error} It is back at its default.")
+        return super().to_bytes()
 
     @serves("ICapeThermoPropertyPackageManager.GetPropertyPackageList")
     def package_names(self) -> list[str]:

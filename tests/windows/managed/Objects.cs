@@ -30,7 +30,11 @@ public class Water : ICapeThermoMaterialObjectBase, ICapeThermoMaterialObject
 [ComVisible(true), ClassInterface(ClassInterfaceType.None)]
 public class Context : ICapeDiagnosticBase, ICapeDiagnostic
 {
-    public override void LogMessage(string message) => Program.Say("message", message);
+    public override void LogMessage(string message)
+    {
+        Program.Say("message", message);
+        Program.Scripting?.Run("import sys; sys.stdout.write(b'%d,' % len(sys.stdout.getvalue()))");
+    }
 }
 
 [ComVisible(true), ClassInterface(ClassInterfaceType.None)]

@@ -9,6 +9,8 @@ static class Program
 {
     const string Unit = "CapeBridge.RigWarmer", Package = "CapeBridge.RigWaterPackage";
 
+    public static Scripting Scripting;
+
     public static void Say(string fact, params object[] values) => Console.WriteLine(string.Join("\t",
         new[] { fact }.Concat(values.Select(each => Convert.ToString(each, CultureInfo.InvariantCulture).Replace('\n', ' ')))));
 
@@ -16,8 +18,8 @@ static class Program
     static void Main(string[] args)
     {
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = new CultureInfo("de-DE");
-        Scripting scripting = args[0] == "none" ? null : new Scripting(args[0] == "shared", args[1], args[2]);
-        scripting?.Run("import io, sys, clr, System; sys.stdout = sys.buffer = io.BytesIO()");
+        Scripting = args[0] == "none" ? null : new Scripting(args[0] == "shared", args[1], args[2]);
+        Scripting?.Run("import io, sys, clr, System; sys.stdout = sys.buffer = io.BytesIO()");
         setlocale(0, "German");
 
         Say("casts without the option", Framework.Create("CapeBridge.RigCooler") is ICapeUnit);
@@ -31,9 +33,9 @@ static class Program
         UsePackage();
 
         Say("decimal marks", 0.5.ToString(), Marshal.PtrToStringAnsi(Marshal.ReadIntPtr(localeconv())));
-        if (scripting == null) return;
-        scripting.Run("import clr, sys; from System import Math; sys.stdout.write(b'%d' % Math.Abs(-7))");
-        Say("script", scripting.Evaluate("__import__('sys').buffer.getvalue()"));
+        if (Scripting == null) return;
+        Scripting.Run("import clr, sys; from System import Math; sys.stdout.write(b'%d' % Math.Abs(-7))");
+        Say("script", Scripting.Evaluate("__import__('sys').buffer.getvalue()"));
         Say("pythonnets", AppDomain.CurrentDomain.GetAssemblies().Count(each => each.GetName().Name == "Python.Runtime"));
     }
 
