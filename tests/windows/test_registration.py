@@ -244,17 +244,20 @@ def test_a_failure_half_way_changes_nothing(rig, tmp_path):
     assert footprint(rig) == before
 
 
+@pytest.mark.usefixtures("registered")
 def test_registration_goes_on_while_a_simulator_holds_the_files(rig, register, tmp_path):
     file = write(tmp_path / "held.py", "RigHeld")
     before = footprint(rig)
     register(file, "--dotnet-host")
     held = footprint(rig).keys() - before.keys()
     with Host(rig) as host:
+        # The shim then comes from another folder, so only one of this entry's files is locked.
+        host.create("CapeBridge.RigCooler")
         unit = host.create("CapeBridge.RigHeld")
         assert host.send("class-id", unit) == clsid_of("CapeBridge.RigHeld")
         register(file, "--dotnet-host")
         register(file)
-        # The entry has moved to another folder, but the simulator may yet need all of the first.
+        # The entry has moved to another folder, and the first is left whole.
         gone = held - footprint(rig).keys()
         assert all("TreatAs" in p or clsid_of("CapeBridge.RigHeld/managed") in p for p in gone)
         assert (len(gone), unit["size"]) == (3, 1.0)
