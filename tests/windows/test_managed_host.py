@@ -29,6 +29,8 @@ class RigWarmer(Unit):
         with ThreadPoolExecutor() as pool:
             pool.submit(print, "from a thread").result()
 
+print("imported")
+
 class RigWaterPackage(PropertyPackage):
     compounds = (Compound("Water", 0.018),)
 
@@ -89,10 +91,11 @@ def test_a_managed_exception_comes_back_in_the_units_error(seen):
 
 
 def test_print_reaches_the_log_and_the_hosts_scripts_go_on(seen):
-    assert seen["message"] == [[f"RigWarmer: {DUTY}"]] * 2
+    assert seen["message"][0] == ["RigWarmer: imported"]
+    assert seen["message"][-2:] == [[f"RigWarmer: {DUTY}"]] * 2
     copies = {"none": [], "shared": [["1"]], "separate": [["2"]]}[seen["pythonnet"]]
     assert seen["pythonnets"] == copies
-    assert seen["script"] == [["b'0,2,7'"]] * len(copies)
+    assert seen["script"] == [["b'0,2,4,7'"]] * len(copies)
 
 
 def test_a_decimal_comma_changes_no_saved_byte(seen, host):

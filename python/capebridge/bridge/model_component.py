@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from capebridge.bridge.component import CapeObject, Collection, serves
 from capebridge.bridge.host import HostError, HostObject
 from capebridge.bridge.hosted_model import HostedModel
-from capebridge.bridge.messages import Outbox
+from capebridge.bridge.messages import Outbox, sent_to
 from capebridge.bridge.parameters import HostParameter
 from capebridge.members import Model, description_of
 from capebridge.standard.errors import (
@@ -39,9 +39,10 @@ class ModelComponent(CapeObject):
         self.selected_report = self.last_error = ""
         self.dirty = self.initialized = self._terminated = False
         self._busy = threading.Lock()
-        self.adopt(
-            HostedModel(source, Mismatch(), "") if isinstance(source, Model) else self.open([])
-        )
+        with sent_to(self.outbox):  # A model may print while it is imported.
+            self.adopt(
+                HostedModel(source, Mismatch(), "") if isinstance(source, Model) else self.open([])
+            )
 
     @classmethod
     def registered(cls, model: str, name: str) -> Self:

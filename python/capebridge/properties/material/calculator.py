@@ -161,9 +161,11 @@ class Calculator:
 
     def ln_phi(self, label: str, T: float, P: float, moles: Any, flags: int) -> Variants:
         """Mole-number derivatives are for one mole in total."""
-        phase = self._state(
-            self.label(label), T, P, np.array(moles or (), np.float64), needs_unit_sum=False
-        )
+        try:
+            amounts = np.array(moles or (), np.float64)
+        except ValueError:
+            raise InputError(f"Expected an array of mole numbers, not {moles!r}.") from None
+        phase = self._state(self.label(label), T, P, amounts, needs_unit_sum=False)
         return Variants(
             self._values(phase_property(LN_PHI + suffix), phase) if flags & flag else None
             for flag, suffix in _LN_PHI_FLAGS.items()
@@ -213,12 +215,15 @@ class Calculator:
             raise NotSupportedError(f"The solution type {solution!r} is not supported. Use Normal.")
         names = []
         for specification in (first, second):
-            name, basis, phase, compound, *_ = [*(specification or ()), None, None, None, None]
-            name = phase_property(name or "").name
-            if name == "phaseFraction":
-                fits = (basis or "").casefold() == "mole" and self.label(phase) == self._vapor()
-            else:
-                fits = name in _SPECIFIED and (phase or "").casefold() == "overall"
+            try:
+                name, basis, phase, compound, *_ = [*(specification or ()), None, None, None, None]
+                name = phase_property(name or "").name
+                if name == "phaseFraction":
+                    fits = (basis or "").casefold() == "mole" and self.label(phase) == self._vapor()
+                else:
+                    fits = name in _SPECIFIED and (phase or "").casefold() == "overall"
+            except (TypeError, AttributeError):
+                raise InputError(f"Expected an array of strings, not {specification!r}.") from None
             if not fits or compound:
                 raise NotSupportedError(
                     f"A flash on {specification!r} is not supported. Specify overall temperature, "
@@ -364,7 +369,7 @@ class Calculator:
 
 def listed(names: Names | str) -> list[str]:
     """UNDEFINED is no names."""
-    found = [names] if isinstance(names, str) else list(names or ())
+    found = [names] if isinstance(names, str | int | float) else list(names or ())
     if not all(isinstance(name, str) for name in found):
         raise InputError(f"Expected an array of strings, not {names!r}.")
     return found
