@@ -50,7 +50,7 @@ class ComPackage(Thermo):
     tolerance = 1e-3
 
     def __init__(self, component: HostObject, version: str | None = None) -> None:
-        self._component, self._lock = component, threading.RLock()
+        self.component, self._lock = component, threading.RLock()
         self._is_old = version == "1.0" or not component.supports("ICapeThermoMaterialContext")
         self._end = start(component, self)
         ids, *columns = component.call(
@@ -96,11 +96,9 @@ class ComPackage(Thermo):
         name = standard.standard_name(name, standard.CONSTANTS)
         values = self._constants.get(name)
         if values is None and self._is_old:
-            values = self._component.call(
-                f"{_OLD}.GetComponentConstant", self._lent.handle, (name,)
-            )
+            values = self.component.call(f"{_OLD}.GetComponentConstant", self._lent.handle, (name,))
         elif values is None:
-            values = self._component.call(
+            values = self.component.call(
                 "ICapeThermoCompounds.GetCompoundConstant", (name,), tuple(self.compounds)
             )
         return (
@@ -113,13 +111,11 @@ class ComPackage(Thermo):
         variable = standard.variable_of(name)
         if not self._is_old:
             method = f"ICapeThermoCompounds.Get{variable}DependentProperty"
-            return frozen(
-                self._component.call(method, (name,), float(value), tuple(self.compounds))
-            )
+            return frozen(self.component.call(method, (name,), float(value), tuple(self.compounds)))
         with self._emptied() as material:
             material.put("temperature", value if variable == "T" else 298.15)
             material.put("pressure", value if variable == "P" else 101325.0)
-            self._component.call(
+            self.component.call(
                 f"{_OLD}.CalcProp", self._lent.handle, (name,), ("Overall",), "Pure"
             )
             return self._material.get_prop(name, "Overall", None, "Pure")
@@ -150,11 +146,11 @@ class ComPackage(Thermo):
                     None if name in SPECIFIED else vapor,
                 )
             if self._is_old:
-                self._component.call(
+                self.component.call(
                     f"{_OLD}.CalcEquilibrium", self._lent.handle, flash_type10(specification), None
                 )
             else:
-                self._component.call(
+                self.component.call(
                     "ICapeThermoEquilibriumRoutine.CalcEquilibrium",
                     *specifications11(specification, lambda: vapor),
                 )
@@ -187,15 +183,15 @@ class ComPackage(Thermo):
             for phase in phases:
                 material.put("fraction", phase.x, phase.label)
             if self._is_old:
-                self._component.call(
+                self.component.call(
                     f"{_OLD}.CalcProp", self._lent.handle, names, ("".join(labels),), "Mixture"
                 )
             elif len(labels) == 1:
-                self._component.call(
+                self.component.call(
                     "ICapeThermoPropertyRoutine.CalcSinglePhaseProp", names, labels[0]
                 )
             else:
-                self._component.call("ICapeThermoPropertyRoutine.CalcTwoPhaseProp", names, labels)
+                self.component.call("ICapeThermoPropertyRoutine.CalcTwoPhaseProp", names, labels)
             return np.array(
                 self._material.get_prop(wanted.name, "".join(labels), None, None, wanted.mole_basis)
             )
@@ -218,12 +214,12 @@ class ComPackage(Thermo):
 
     def _read_phases(self) -> dict[str, PhaseKind]:
         if not self._is_old:
-            labels, states, _ = self._component.call("ICapeThermoPhases.GetPhaseList")
+            labels, states, _ = self.component.call("ICapeThermoPhases.GetPhaseList")
             return {
                 label: kind_by_name(state if state.lower() != "unknown" else label)
                 for label, state in zip(labels, states, strict=True)
             }
-        labels = self._component.call(f"{_OLD}.GetPhaseList")
+        labels = self.component.call(f"{_OLD}.GetPhaseList")
         combined = {"overall", *((a + b).lower() for a in labels for b in labels)}
         return {label: kind_by_name(label) for label in labels if label.lower() not in combined}
 
@@ -246,7 +242,7 @@ class ComPackage(Thermo):
         names: set[str] = set()
         for method in lists:
             try:
-                names.update(name.casefold() for name in self._component.call(method) or ())
+                names.update(name.casefold() for name in self.component.call(method) or ())
             except HostError:
                 continue  # A package with no such properties may say so with an error.
         return names
@@ -290,7 +286,7 @@ class InstalledPackage(ComPackage):
                 f"The package has no parameter {name!r}. {suggest(name, self.parameters)}"
             )
         parameters.send_parameters(
-            self._component, {k: self.parameters[k].convert(v) for k, v in values.items()}
+            self.component, {k: self.parameters[k].convert(v) for k, v in values.items()}
         )
 
 

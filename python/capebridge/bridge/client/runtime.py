@@ -2,6 +2,7 @@
 
 import atexit
 import ctypes
+import os
 import sys
 import threading
 import warnings
@@ -26,6 +27,10 @@ def load_shim() -> None:
             # Most components need a single-threaded apartment, and .NET would choose the other.
             windows: Any = ctypes
             windows.windll.ole32.CoInitialize(None)
+        else:
+            # Otherwise Mono's collector, started on another thread, waits for this one to return
+            # from Python, and hangs if this one is waiting for that thread.
+            os.environ.setdefault("MONO_THREADS_SUSPEND", "preemptive")
         try:
             import pythonnet
 
