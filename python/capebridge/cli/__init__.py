@@ -1,4 +1,4 @@
-"""The `capebridge` command. Exit status: 0 done, 1 a calculation failed, 2 bad input."""
+"""The `capebridge` command. Exit status: 0 done, 1 a calculation or check failed, 2 bad input."""
 
 import argparse
 import io
@@ -7,16 +7,18 @@ import warnings
 from collections.abc import Sequence
 
 from capebridge import __version__
-from capebridge.cli import listing, new, register, run, sweep, unregister
+from capebridge.cli import check, doctor, listing, new, register, run, sweep, unregister
 from capebridge.standard.errors import CapeBridgeError, InputError, SetupError, ThermoWarning
 
 _COMMANDS = {
     "new": new,
+    "check": check,
     "run": run,
     "sweep": sweep,
     "register": register,
     "unregister": unregister,
     "list": listing,
+    "doctor": doctor,
 }
 
 

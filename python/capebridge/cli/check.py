@@ -1,0 +1,190 @@
+"""Drive a model through the shim as simulators do, and print what passes and fails."""
+
+import argparse
+import logging
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import TextIO
+
+from capebridge.bridge.checks import VERSIONS, Case, Row, Status, check_package, check_unit
+from capebridge.bridge.client.runtime import load_shim
+from capebridge.bridge.registration.identity import SCRIPT
+from capebridge.flowsheet import read_flowsheet, solve
+from capebridge.flowsheet.model import Block, Solution
+from capebridge.members import Model
+from capebridge.properties import PropertyPackage
+from capebridge.standard.errors import ConvergenceError, InputError
+from capebridge.unit import log
+from capebridge.unit.base import Unit
+from capebridge.unit.layout import layout_of
+from capebridge.unit.loading import ModelReference, load_models
+from capebridge.unit.monitor import Monitor
+from capebridge.unit.script.source import PORT_NAME, Source
+from capebridge.unit.script.unit import Script, script_class
+
+Table = tuple[str, Iterable[Row]]
+"""What the model is given, and the rows."""
+
+_NAME_WIDTH = 31
+_WORST_LAST = [
+    Status.NOT_APPLICABLE,
+    Status.PASSED,
+    Status.NOT_RUN,
+    Status.NEEDS_INPUT,
+    Status.FAILED,
+]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="file.py:Class, package.module:Class, or a file alone"
+    )
+    parser.add_argument(
+        "--flowsheet",
+        type=Path,
+        metavar="FILE",
+        help="a flowsheet that uses the model, for its feeds, parameters and property package",
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    reference, out, counts = ModelReference.parse(options.model), sys.stdout, Counter[Status]()
+    with _quietly():
+        models = _models(reference)
+        solution = solve(read_flowsheet(options.flowsheet)) if options.flowsheet else None
+        if solution and not any(_is_used(model, solution) for model in models.values()):
+            raise InputError(
+                f"{options.flowsheet} does not use {' or '.join(models)} of {reference.source}. "
+                "Give a flowsheet that does."
+            )
+        load_shim()
+        for name, model in models.items():
+            own = ModelReference(reference.source, name, reference.folder)
+            for title, rows in _tables(model, own, solution):
+                counts += _print_table(f"{name}, on {title}", rows, out)
+    print(_summary(counts))
+    return 1 if counts[Status.FAILED] else 2 if counts[Status.NEEDS_INPUT] else 0
+
+
+def _models(reference: ModelReference) -> dict[str, type[Model]]:
+    if isinstance(path := reference.source, Path) and _is_flat_script(path):
+        return {path.name: script_class({"file": str(path)})}
+    models = load_models(reference, Model)
+    if all(issubclass(model, Monitor) for model in models.values()):
+        raise InputError(f"{reference} has only monitors, which no simulator loads.")
+    return {name: model for name, model in models.items() if not issubclass(model, Monitor)}
+
+
+def _is_flat_script(path: Path) -> bool:
+    with suppress(InputError, SyntaxError, ValueError):  # Loading it as a model will say why.
+        return path.suffix.lower() == ".py" and any(
+            map(PORT_NAME.fullmatch, Source.linked(path).unbound_names)
+        )
+    return False
+
+
+def _is_instance(instance: object, model: type[Model]) -> bool:
+    """Scripts, and flowsheets that are models, get a new class each time that they are read."""
+    if isinstance(instance, Script):
+        file = model._origin.get("file") if issubclass(model, Script) else None
+        return isinstance(instance, model) or instance.file == file
+    kind = type(instance)
+    return (kind.__module__, kind.__name__) == (model.__module__, model.__name__)
+
+
+def _is_used(model: type[Model], solution: Solution) -> bool:
+    return _is_instance(solution.flowsheet.thermo, model) or bool(_blocks(model, solution))
+
+
+def _blocks(model: type[Model], solution: Solution) -> dict[str, Block]:
+    blocks = solution.flowsheet.blocks.items()
+    return {name: block for name, block in blocks if _is_instance(block.unit, model)}
+
+
+def _tables(
+    model: type[Model], reference: ModelReference, solution: Solution | None
+) -> Iterator[Table]:
+    if issubclass(model, PropertyPackage):
+        if solution and _is_instance(thermo := solution.flowsheet.thermo, model):
+            assert isinstance(thermo, PropertyPackage)
+            rows = check_package(model, reference, thermo, list(solution.materials.values()))
+            yield f"the streams of {solution.flowsheet.path.name}", rows
+        else:
+            yield "a mixture of all its compounds", check_package(model, reference)
+        return
+    assert issubclass(model, Unit)
+    reference = SCRIPT if issubclass(model, Script) else reference
+    if not (solution and (blocks := _blocks(model, solution))):
+        yield check_unit(model, reference)
+        return
+    for name, block in blocks.items():
+        own = type(block.unit) if isinstance(block.unit, Script) else model
+        yield check_unit(own, reference, _case(name, solution))
+
+
+def _case(name: str, solution: Solution) -> Case:
+    flowsheet = solution.flowsheet
+    block = flowsheet.blocks[name]
+    if not solution.streams.keys() >= set(block.inlets.values()):
+        raise ConvergenceError(f"{flowsheet.path} gives {name} no feeds. {solution.failure}")
+    unit = solution.units.get(name, block.unit)
+    return Case(
+        f"the streams of {name} in {flowsheet.path.name}",
+        flowsheet.thermo,
+        {socket.name: solution.streams[stream] for socket, stream in block.inlets.items()},
+        tuple(socket.name for socket in block.outlets),
+        {k: getattr(unit, k) for k, each in layout_of(unit).parameters.items() if not each.output},
+    )
+
+
+def _print_table(title: str, rows: Iterable[Row], out: TextIO) -> Counter[Status]:
+    def line(name: str, cells: Iterable[str]) -> None:
+        text = f"  {name:{_NAME_WIDTH}}" + "".join(f"{cell:12}" for cell in cells)
+        print(text.rstrip(), file=out, flush=True)
+
+    counts = Counter[Status]()
+    print(title, file=out)
+    line("", (f"Thermo {version}" for version in VERSIONS))
+    for name, outcomes in rows:
+        statuses = [outcome.status for outcome in outcomes]
+        line(name, statuses)
+        # Where both versions have a remark and the same status, one says it all.
+        for remark in {o.status: o.remark for o in reversed(outcomes) if o.remark}.values():
+            print(_indented(remark), file=out)
+        counts[max(statuses, key=_WORST_LAST.index)] += 1
+    print(file=out)
+    return counts
+
+
+def _indented(remark: str) -> str:
+    """The file, line and source after the message stay whole, for editors to link."""
+    message, *place = remark.splitlines()
+    lines = [*textwrap.wrap(message, 92, break_long_words=False, break_on_hyphens=False), *place]
+    return textwrap.indent("\n".join(lines), 6 * " ")
+
+
+def _summary(counts: Counter[Status]) -> str:
+    not_run = counts[Status.NOT_RUN] + counts[Status.NEEDS_INPUT]
+    text = f"{counts[Status.PASSED]} passed, {counts[Status.FAILED]} failed"
+    text += f", {not_run} not run." if not_run else "."
+    if counts[Status.NEEDS_INPUT]:
+        text += (
+            '\nA row marked "needs" wants other parameters, feeds or compounds than the defaults.'
+            "\nAdd --flowsheet FILE, with a flowsheet that gives the model those."
+        )
+    return text
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A model is solved many times. Its log is dropped, and its prints go to standard error."""
+    log.LOGGER.addHandler(handler := logging.NullHandler())
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        log.LOGGER.removeHandler(handler)

@@ -1,0 +1,25 @@
+"""Examine Python, .NET, the shim and every registration, and give the cure for each fault."""
+
+import argparse
+import itertools
+import textwrap
+from collections import Counter
+
+from capebridge.bridge.checks.entries import examine_entries
+from capebridge.bridge.checks.installation import Health, examine_installation
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It takes none."""
+
+
+def execute(options: argparse.Namespace) -> int:
+    counts = Counter[Health]()
+    for subject, health, text, cure in itertools.chain(examine_installation(), examine_entries()):
+        first, *more = text.splitlines() + [f"Cure: {cure}"] * bool(cure)
+        print(f"{health:9}{subject}: {first}", flush=True)
+        for line in more:
+            print(textwrap.indent(line, 9 * " "))
+        counts[health] += 1
+    print(f"\nFaults: {counts[Health.FAULT]}. Warnings: {counts[Health.WARNING]}.")
+    return 1 if counts[Health.FAULT] else 0

@@ -1,0 +1,65 @@
+"""The installation. tests/windows/test_doctor.py examines registrations."""
+
+import shutil
+import sys
+
+from capebridge.bridge.checks import installation
+from capebridge.bridge.checks.installation import Health
+from capebridge.bridge.registration import files
+
+
+def test_this_installation_is_sound(capebridge):
+    done = capebridge("doctor")
+    assert (done.status, done.err) == (0, ""), done.out
+    for subject in ("Python", "libraries", "bitness", ".NET", "shim"):
+        assert f"ok       {subject}: " in done.out
+
+
+def test_each_fault_has_its_cure(capebridge, monkeypatch, tmp_path):
+    (tmp_path / "tkinter.py").write_text("raise ImportError('No module named _tkinter')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONNET_RUNTIME", "none-such")
+    monkeypatch.setattr(files, "BINARIES", tmp_path)
+    monkeypatch.setattr(sys, "base_prefix", "C:/Program Files/WindowsApps/Python")
+    monkeypatch.setattr(installation, "_LIBRARIES", ("numpy", "none_such"))
+    monkeypatch.setattr(installation.sysconfig, "get_platform", lambda: "win-arm64")
+    done = capebridge("doctor")
+    lines = done.out.splitlines()
+    assert done.status == 1
+    for start, cause, cure in (
+        ("FAULT    Python", "Microsoft Store", "python.org"),
+        ("FAULT    libraries", "Missing: none_such.", "Reinstall"),
+        ("warning  bitness", "ARM", "Install a Python"),
+        ("FAULT    .NET", "none-such", "Unset PYTHONNET_RUNTIME"),
+        ("FAULT    shim", "is missing", "Install the .NET SDK"),
+        ("warning  Tk", "_tkinter", "tk"),
+    ):
+        (at,) = (i for i, line in enumerate(lines) if line.startswith(start))
+        assert (cause in lines[at], cure in lines[at + 1]) == (True, True), lines[at : at + 2]
+
+
+def test_a_damaged_shim_is_found(monkeypatch, tmp_path):
+    package = shutil.copytree(files.BINARIES.parent.parent, tmp_path / "capebridge")
+    (package / "bridge/bin/CapeOpenShim.dll").write_bytes(b"MZ")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    finding = installation._shim(can_run=True)
+    assert (finding.health, finding.text[:19]) == (Health.FAULT, "It does not answer.")
+
+
+def test_a_python_that_hangs_is_ended(monkeypatch):
+    monkeypatch.setattr(installation, "PATIENCE", 0.2)
+    _, failure = installation.run_python(sys.executable, "-c", "import time; time.sleep(60)")
+    assert failure == "There was no answer in 0.2 s."
+
+
+def test_a_process_that_a_model_leaves_behind_is_not_waited_for(tmp_path):
+    # The grandchild ends when the file appears, which is after run_python has returned.
+    sign = tmp_path / "end"
+    waits = f"import os, time\nwhile not os.path.exists({str(sign)!r}): time.sleep(0.1)"
+    starts = (
+        f"import subprocess, sys; subprocess.Popen([sys.executable, '-c', {waits!r}]); print(7)"
+    )
+    try:
+        assert installation.run_python(sys.executable, "-c", starts) == (["7"], "")
+    finally:
+        sign.touch()

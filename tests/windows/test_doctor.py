@@ -1,0 +1,130 @@
+"""doctor, and the path of a new user, as typed on Windows."""
+
+import re
+
+import pytest
+
+from tests.windows.driver import Host
+from tests.windows.test_registration import clsid_of
+
+# Each spoilt entry: how its finding starts, and words of its cause and of its cure.
+FINDINGS = {
+    "Sound": ("ok", "models.py:DocSound", ""),
+    "Hidden": ("ok", "Hidden.py:DocHidden", ""),
+    "Moved": ("FAULT", "model file is gone", "capebridge unregister DocMoved"),
+    "Broken": ("FAULT", "No module named 'none_such'", "install what it imports"),
+    "Crashes": ("FAULT", "ends or hangs Python", "Correct the model"),
+    "Homeless": ("FAULT", r"there is no C:\gone\python.exe", "run: capebridge register"),
+    "Bare": ("FAULT", "shim is missing", "Run: capebridge register"),
+    "Damaged": ("FAULT", "shim is damaged", "Run: capebridge register"),
+    "Keyless": ("FAULT", r"InprocServer32\Class", 'models.py:DocKeyless"'),
+    "Lost": ("FAULT", "key is missing or incomplete", "Register the model again"),
+    "Elsewhere": ("warning", "shim is outdated", 'python.exe" -m capebridge register'),
+    "Narrow": ("warning", "Only 32-bit simulators", "register it from this Python too"),
+}
+
+# Spoils the entries, using none of capebridge's code.
+SPOIL = r"""
+import os, sys, winreg
+
+hive = winreg.HKEY_LOCAL_MACHINE if "--machine" in sys.argv else winreg.HKEY_CURRENT_USER
+
+def opened(name, subkey):
+    clsid = winreg.QueryValue(hive, rf"Software\Classes\CapeBridge.Doc{name}\CLSID")
+    return winreg.CreateKey(hive, rf"Software\Classes\CLSID\{clsid}\{subkey}")
+
+def shim(name):
+    assembly = winreg.QueryValueEx(opened(name, "InprocServer32"), "CodeBase")[0][8:]
+    return os.path.join(os.path.dirname(assembly), "CapeOpenShim.dll")
+
+gone = r"C:\gone\python.exe"
+winreg.SetValueEx(opened("Homeless", "CapeBridge"), "Python", 0, winreg.REG_SZ, gone)
+os.remove(shim("Bare"))
+open(shim("Damaged"), "wb").close()
+winreg.DeleteValue(opened("Keyless", "InprocServer32"), "Class")
+winreg.DeleteValue(opened("Lost", "CapeBridge"), "Name")
+winreg.SetValue(hive, r"Software\Classes\CapeBridge.DocNarrow\CLSID", winreg.REG_SZ, sys.argv[1])
+winreg.CreateKey(hive, rf"Software\Classes\Wow6432Node\CLSID\{sys.argv[1]}")
+"""
+
+# One Python does these, since each start takes a second.
+REGISTER = """
+import sys
+from capebridge.cli import main
+commands = "models.py", "Hidden.py --dotnet-host", "Moved.py", "Broken.py", "Crashes.py"
+sys.exit(max(main(["register", *each.split(), *sys.argv[1:]]) for each in commands))
+"""
+TIDY = r"""
+import sys
+from capebridge.bridge.registration.registry import Classes
+from capebridge.cli import main
+narrow, *scope = sys.argv[1:]
+classes = Classes(bool(scope))
+lost = classes.value(r"CapeBridge.DocLost\CLSID")
+for path in ("CapeBridge.DocNarrow", rf"Wow6432Node\CLSID\{narrow}", "CapeBridge.DocLost"):
+    classes.replace(path, None)
+if lost:
+    classes.replace(rf"CLSID\{lost}", None)
+files = "models.py", "Hidden.py", "Moved.py", "Broken.py", "Crashes.py"
+sys.exit(max(main(["unregister", file, *scope]) for file in files))
+"""
+
+
+def model(name):
+    return f"from capebridge import Unit\nclass Doc{name}(Unit):\n    def calculate(self): pass\n"
+
+
+def findings(done):
+    """Each subject's finding, on one line."""
+    blocks = (" ".join(each.split()) for each in re.split(r"\n(?=\S)", done.stdout))
+    return {found[1]: each for each in blocks if (found := re.match(r"\w+ ([\w.]+):", each))}
+
+
+def test_a_new_user_gets_from_new_to_a_solved_unit(rig, register, tmp_path):
+    assert rig.capebridge("new", "unit", "RigWarmer", cwd=tmp_path).returncode == 0
+    done = rig.capebridge("check", "rig_warmer.py", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    assert done.stdout.endswith("18 passed, 0 failed.\n")
+    register(tmp_path / "rig_warmer.py")
+    with Host(rig) as host:
+        unit, product = host.new_unit("CapeBridge.RigWarmer"), host.material()
+        unit.connect(feed=host.feed(T=300.0), product=product)
+        unit["temperature"], unit["pressure_drop"] = 310.0, 1e4
+        assert unit.validate()[0]
+        unit.calculate()
+        assert (product.state["T"], product.state["P"]) == (310.0, 1.1e5)
+        # 2 mol/s of liquid, with the heat capacities of the host's three compounds.
+        assert unit["duty"] == pytest.approx(2 * 10 * (0.3 * 140 + 0.3 * 165 + 0.4 * 215))
+
+
+def test_each_fault_of_a_registration_is_found_with_its_cure(rig, register, tmp_path):
+    file, narrow = tmp_path / "models.py", clsid_of("CapeBridge.DocNarrow")
+    own = ("Hidden", "Moved", "Broken", "Crashes", "Elsewhere")
+    for name in own:
+        (tmp_path / f"{name}.py").write_text(model(name))
+    file.write_text("".join(model(name) for name in FINDINGS if name not in (*own, "Narrow")))
+    python = rig.new_venv(tmp_path / "venv")
+    try:
+        done = rig.run(rig.python, "-c", REGISTER, *register.scope, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        register(tmp_path / "Elsewhere.py", python=python)
+        (tmp_path / "Moved.py").unlink()
+        (tmp_path / "Broken.py").write_text("import none_such")
+        (tmp_path / "Crashes.py").write_text("import os; os._exit(3)")
+        for shim in tmp_path.glob("venv/Lib/site-packages/capebridge/bridge/bin/CapeOpenShim.dll"):
+            shim.write_bytes(shim.read_bytes() + b"of a later release")
+        done = rig.run(rig.python, "-c", SPOIL, narrow, *register.scope)
+        assert done.returncode == 0, done.stderr
+
+        done = rig.capebridge("doctor")
+    finally:
+        tidied = rig.run(rig.python, "-c", TIDY, narrow, *register.scope, cwd=tmp_path)
+    assert tidied.returncode == 0, tidied.stderr
+    assert (done.returncode, done.stderr) == (1, "")
+    found = findings(done)
+    assert found["shim"].startswith("ok")
+    for name, (health, cause, cure) in FINDINGS.items():
+        text, _, its_cure = found[f"CapeBridge.Doc{name}"].partition("Cure:")
+        assert (text.split()[0], cause in text, cure in its_cure) == (health, True, True), text
+    assert found["environments"].startswith("FAULT")
+    assert f"{rig.path(python)}: DocElsewhere" in found["environments"]
