@@ -206,7 +206,12 @@ class WantsWater(Through):
 class RefusesNoFlow(Through):
     """It says so."""
 
+    speed = Real(50.0)
+    head = Real(output=True)
+
     def calculate(self):
+        if self.speed != 50:
+            raise ValueError("It has one speed.")
         if not self.feed.flow:
             raise ValueError("The pump runs dry.")
         self.warm(10 * self.feed.z[0])

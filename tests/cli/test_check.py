@@ -154,6 +154,8 @@ def test_what_may_be_meant_is_a_remark(units):
     assert not units.marked("RefusesNoFlow", "FAIL")
     assert "runs dry" in units.remarks["RefusesNoFlow", "zero flow"]
     assert "order of the compounds" in units.remarks["RefusesNoFlow", "compounds reordered"]
+    assert "no change was tested" in units.remarks["RefusesNoFlow", "parameters"]
+    assert "no value after the solve: head" in units.remarks["RefusesNoFlow", "parameters"]
     assert "docstring" in units.remarks["Leaks", "identification"]
 
 

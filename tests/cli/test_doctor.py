@@ -3,6 +3,8 @@
 import shutil
 import sys
 
+import pytest
+
 from capebridge.bridge.checks import installation
 from capebridge.bridge.checks.installation import Health
 from capebridge.bridge.registration import files
@@ -36,6 +38,16 @@ def test_each_fault_has_its_cure(capebridge, monkeypatch, tmp_path):
     ):
         (at,) = (i for i, line in enumerate(lines) if line.startswith(start))
         assert (cause in lines[at], cure in lines[at + 1]) == (True, True), lines[at : at + 2]
+
+
+@pytest.mark.parametrize(
+    ("release", "health"), [(None, Health.WARNING), (461310, Health.FAULT), (528040, Health.OK)]
+)
+def test_windows_needs_framework_4_7_2(monkeypatch, release, health):
+    monkeypatch.setattr(installation, "winreg", object())
+    monkeypatch.setattr(installation, "_run_here", lambda script: ("A runtime", ""))
+    monkeypatch.setattr(installation, "_framework_release", lambda: release)
+    assert installation._dotnet().health is health
 
 
 def test_a_damaged_shim_is_found(monkeypatch, tmp_path):

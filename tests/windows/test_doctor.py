@@ -15,6 +15,8 @@ FINDINGS = {
     "Broken": ("FAULT", "No module named 'none_such'", "install what it imports"),
     "Crashes": ("FAULT", "ends or hangs Python", "Correct the model"),
     "Homeless": ("FAULT", r"there is no C:\gone\python.exe", "run: capebridge register"),
+    "Hollow": ("FAULT", "standard library is missing", "run: capebridge register"),
+    "Misfit": ("FAULT", "its Python is 32-bit", "In a 64-bit environment"),
     "Bare": ("FAULT", "shim is missing", "Run: capebridge register"),
     "Damaged": ("FAULT", "shim is damaged", "Run: capebridge register"),
     "Keyless": ("FAULT", r"InprocServer32\Class", 'models.py:DocKeyless"'),
@@ -37,8 +39,12 @@ def shim(name):
     assembly = winreg.QueryValueEx(opened(name, "InprocServer32"), "CodeBase")[0][8:]
     return os.path.join(os.path.dirname(assembly), "CapeOpenShim.dll")
 
-gone = r"C:\gone\python.exe"
-winreg.SetValueEx(opened("Homeless", "CapeBridge"), "Python", 0, winreg.REG_SZ, gone)
+for name, setting, value in (
+    ("Homeless", "Python", r"C:\gone\python.exe"),
+    ("Hollow", "PythonHome", r"C:\gone"),
+    ("Misfit", "Bits", "32"),
+):
+    winreg.SetValueEx(opened(name, "CapeBridge"), setting, 0, winreg.REG_SZ, value)
 os.remove(shim("Bare"))
 open(shim("Damaged"), "wb").close()
 winreg.DeleteValue(opened("Keyless", "InprocServer32"), "Class")

@@ -90,32 +90,36 @@ def _parameters(trial: Trial) -> str | None:
             return None
         for name, value in component.other_choices(session.component):
             trial.varied(f"{name} = {value!r}", trial.with_parameters({name: value}))
-        if nudged := component.nudged_inputs(session.component):
-            _follow_a_change(trial, nudged)
+        nudged = component.nudged_inputs(session.component)
+    remarks = [_follow_a_change(trial, nudged)] if nudged else []
     unset = [
         name
         for name, value in trial.result().outputs.items()
         if isinstance(value, float) and math.isnan(value)
     ]
-    return f"These outputs have no value after the solve: {', '.join(unset)}." if unset else None
+    if unset:
+        remarks.append(f"These outputs have no value after the solve: {', '.join(unset)}.")
+    return " ".join(remarks).strip()
 
 
-def _follow_a_change(trial: Trial, nudged: dict[str, float]) -> None:
+def _follow_a_change(trial: Trial, nudged: dict[str, float]) -> str:
     """A simulator sets parameters after __init__, and again between solves."""
     changed, instance = trial.with_parameters(nudged), None
     with suppress(Exception):  # Its __init__ need not take them.
         instance = trial.model(**changed.parameters)
     change = f"{', '.join(nudged)} changed by 2%"
     expected = trial.varied(change, changed, instance)
-    if isinstance(expected, Result):
-        with trial.resumed() as session:
-            session.solve(trial.case)
-            require_same(
-                session.configure(nudged).solve(changed),
-                expected,
-                f"With {change} between two solves",
-                "Read parameters in calculate(), each time, and not in __init__.",
-            )
+    if isinstance(expected, Unsolved):
+        return f"With {change} it gives no result, so no change was tested. {expected.message}"
+    with trial.resumed() as session:
+        session.solve(trial.case)
+        require_same(
+            session.configure(nudged).solve(changed),
+            expected,
+            f"With {change} between two solves",
+            "Read parameters in calculate(), each time, and not in __init__.",
+        )
+    return ""
 
 
 def _validation(trial: Trial) -> None:
