@@ -145,12 +145,9 @@ class Compound:
             return lambda T: float(quad(lambda t: cp(t) * t**power, REFERENCE_T, T)[0])
         if (model := self._model("idealGasHeatCapacity")) is None:
             return None
-        integral = (
-            model.T_dependent_property_integral_over_T
-            if power
-            else model.T_dependent_property_integral
-        )
-        return lambda T: float(integral(REFERENCE_T, T))
+        if power:
+            return lambda T: float(model.T_dependent_property_integral_over_T(REFERENCE_T, T))
+        return _ideal_gas_enthalpy(model)
 
     def _boiling_point(self, vapor_pressure: Correlation, P: float) -> float | None:
         from scipy.optimize import brentq
@@ -164,6 +161,33 @@ class Compound:
 
     def __repr__(self) -> str:
         return f"Compound({self.name!r}, cas={self.cas!r})"
+
+
+def _ideal_gas_enthalpy(heat_capacity: Any) -> Correlation:
+    """thermo's integral. Where that is a polynomial, thermo's slow way to it is cut short."""
+
+    def anywhere(T: float) -> float:
+        return float(heat_capacity.T_dependent_property_integral(REFERENCE_T, T))
+
+    low, high = heat_capacity.T_limits.get(heat_capacity.method, (0.0, 0.0))
+    match heat_capacity.correlations.get(heat_capacity.method):
+        case (_, _, "stable_polynomial", {"int_coeffs": terms, "offset": offset, "scale": scale}):
+            if not low <= REFERENCE_T <= high:
+                return anywhere
+        case _:
+            return anywhere
+
+    def enthalpy(T: float) -> float:
+        if not low <= T <= high:
+            return anywhere(T)
+        t, total = offset + scale * float(T), 0.0
+        for term in terms:
+            total = total * t + term
+        return total - at_reference
+
+    at_reference = 0.0
+    at_reference = enthalpy(REFERENCE_T)
+    return enthalpy
 
 
 @cache

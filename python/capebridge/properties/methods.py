@@ -14,6 +14,7 @@ from capebridge.standard.compounds import folded
 from capebridge.standard.errors import CapeBridgeError, ModelError, ThermoError
 from capebridge.standard.properties import SINGLE_PHASE, SPECIAL
 
+_FLOAT = np.dtype(np.float64)
 _SUFFIXES = {"": "", "dt": ".Dtemperature", "dp": ".Dpressure", "dn": ".Dmoles"}
 _STEMS = {folded(each.name): each.name for each in SINGLE_PHASE if each.name not in SPECIAL} | {
     "lnphi": LN_PHI,
@@ -68,6 +69,10 @@ def checked_call(
         frame = traceback.extract_tb(error.__traceback__)[-1]
         place = f'File "{frame.filename}", line {frame.lineno}'
         raise ThermoError(f"{_call(method, phase, T, P, x)} raised {error!r} ({place}).") from error
+    # A flash makes hundreds of calls, so the usual result is recognised first.
+    is_vector = type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1
+    if is_vector and value.shape == shape and math.isfinite(sum(value.tolist())):
+        return value.copy()
     if not shape:
         result: Any = as_number(value)
         if result is not None and math.isfinite(result):

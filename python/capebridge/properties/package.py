@@ -13,6 +13,7 @@ from capebridge.properties import derived, flash
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.databank import REFERENCE_T, Compound, Correlation
 from capebridge.properties.derived import Point
+from capebridge.properties.flash.warm import WarmStarts
 from capebridge.properties.methods import checked_call, method_mistakes, property_methods
 from capebridge.properties.state import (
     GAS_CONSTANT,
@@ -78,6 +79,7 @@ class PropertyPackage(Model, Thermo):
         self._constants: dict[str, Any] = {}
         self._correlations: dict[str, list[Correlation | None]] = {}
         self._latest_pure: dict[str, tuple[float, Vector]] = {}
+        self._warm_starts = WarmStarts()
 
     @abstractmethod
     def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
@@ -112,7 +114,7 @@ class PropertyPackage(Model, Thermo):
         values = (
             np.asarray(self.constant(name)) if value is None else self.pure_property(name, value)
         )
-        if math.isnan(values.sum()):
+        if math.isnan(sum(values.tolist())):
             lacking = ", ".join(np.array(self.compounds)[np.isnan(values)])
             if value is None or not all(
                 self._correlations_of(standard.standard_name(name, standard.OF_T_OR_P))
@@ -183,7 +185,7 @@ class PropertyPackage(Model, Thermo):
 
     def equilibrate(self, z: Vector, specification: Specification) -> Phases:
         """Override this for a flash of your own. Its balance, h and s are still checked."""
-        return flash.equilibrate(self, z, specification, self.phase_kinds)
+        return self._find_phases(z, specification, self.phase_kinds)
 
     def equilibrate_among(
         self, z: Vector, specification: Specification, labels: Collection[str]
@@ -192,7 +194,7 @@ class PropertyPackage(Model, Thermo):
         if has_own_flash or set(labels) == set(self.phase_kinds):
             return super().equilibrate_among(z, specification, labels)
         allowed = {label: kind for label, kind in self.phase_kinds.items() if label in labels}
-        return flash.equilibrate(self, z, specification, allowed)
+        return self._find_phases(z, specification, allowed)
 
     def solve(self, z: Vector, specification: Specification, flash: Flash | None = None) -> Phases:
         phases = super().solve(z, specification, flash)
@@ -211,6 +213,11 @@ class PropertyPackage(Model, Thermo):
         shape = (len(x),) * phase_property(name).rank
         x.setflags(write=False)
         return checked_call(getattr(self, self._methods[name]), shape, phase, T, P, x)
+
+    def _find_phases(
+        self, z: Vector, specification: Specification, allowed: Mapping[str, PhaseKind]
+    ) -> Phases:
+        return flash.equilibrate(self, z, specification, allowed, self._warm_starts)
 
     def _evaluate(self, name: str, at: Point) -> Any:
         wanted = phase_property(name)

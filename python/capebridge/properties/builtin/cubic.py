@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from capebridge.properties.builtin.common import MixturePackage, Pairs
+from capebridge.properties.builtin.equation import PENG_ROBINSON, SOAVE, Equation, Form
 from capebridge.properties.databank import Compound
 from capebridge.properties.state import Vector, as_number
 from capebridge.standard.errors import InputError, NotAvailableError
@@ -16,7 +17,7 @@ class Cubic(MixturePackage, abstract=True):
     """`kij` maps pairs of compounds to their interaction parameter."""
 
     kij: ClassVar[Pairs] = {}
-    _equation: ClassVar[str]
+    _form: ClassVar[Form]
 
     def __init__(
         self,
@@ -24,54 +25,32 @@ class Cubic(MixturePackage, abstract=True):
         kij: Pairs | None = None,
         **options: Any,
     ) -> None:
-        import thermo
-
         super().__init__(compounds, **options)
+        names = "criticalTemperature", "criticalPressure", "acentricFactor"
         try:
-            Tcs, Pcs, omegas = (
-                self.required(name).tolist()
-                for name in ("criticalTemperature", "criticalPressure", "acentricFactor")
-            )
+            constants = np.array([self.required(name) for name in names])
         except NotAvailableError as error:
             raise InputError(str(error)) from None
+        for name, (Tc, Pc, _) in zip(self.compounds, constants.T, strict=True):
+            if min(Tc, Pc) <= 0:
+                raise InputError(
+                    f"The critical temperature and pressure of {name} must be above 0."
+                )
         self.interactions = self._matrix(self.kij if kij is None else kij)
-        x = [1 / len(Tcs)] * len(Tcs)
-        self._model = getattr(thermo, self._equation)(
-            Tcs=Tcs, Pcs=Pcs, omegas=omegas, kijs=self.interactions.tolist(), zs=x, T=300.0, P=1e5
-        )
-        self._latest: tuple[object, Any] = None, None
+        self._equation = Equation(self._form, constants, self.interactions)
 
     def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
-        state, root = self._solved(phase, T, P, x)
-        return np.array(state.fugacity_coefficients(getattr(state, f"Z_{root}")))
+        return self._equation.ln_phi(phase, T, P, x)
 
     def enthalpy(self, phase: str, T: float, P: float, x: Vector) -> float:
-        return float(x @ self.ideal_gas_enthalpy(T)) + self._departure("H", phase, T, P, x)
+        gas = float(x.dot(self.ideal_gas_enthalpy(T)))
+        return gas + self._equation.residual_enthalpy(phase, T, P, x)
 
     def entropy(self, phase: str, T: float, P: float, x: Vector) -> float:
-        return self.ideal_gas_entropy(T, P, x) + self._departure("S", phase, T, P, x)
+        return self.ideal_gas_entropy(T, P, x) + self._equation.residual_entropy(phase, T, P, x)
 
     def volume(self, phase: str, T: float, P: float, x: Vector) -> float:
-        state, root = self._solved(phase, T, P, x)
-        return float(getattr(state, f"V_{root}"))
-
-    def _departure(self, name: str, phase: str, T: float, P: float, x: Vector) -> float:
-        state, root = self._solved(phase, T, P, x, with_slopes=True)
-        return float(getattr(state, f"{name}_dep_{root}"))
-
-    def _solved(
-        self, phase: str, T: float, P: float, x: Vector, with_slopes: bool = False
-    ) -> tuple[Any, str]:
-        """thermo's solved equation, and "g" or "l" for the phase's root, or for the only one."""
-        key = T, P, x.tobytes(), with_slopes
-        latest, state = self._latest
-        if latest != key:
-            # From a state at the same T, thermo reuses the pure compounds' terms.
-            source = state if state is not None and not with_slopes else self._model
-            state = source.to_TP_zs_fast(float(T), float(P), x.tolist(), full_alphas=with_slopes)
-            self._latest = key, state
-        wanted, other = "gl" if phase == "vapor" else "lg"
-        return state, wanted if hasattr(state, f"V_{wanted}") else other
+        return self._equation.volume(phase, T, P, x)
 
     def _matrix(self, kij: Pairs) -> Vector:
         matrix = np.zeros((len(self.compounds),) * 2)
@@ -93,10 +72,10 @@ class Cubic(MixturePackage, abstract=True):
 class PengRobinson(Cubic):
     """The Peng-Robinson (1976) equation of state."""
 
-    _equation = "PRMIX"
+    _form = PENG_ROBINSON
 
 
 class SRK(Cubic):
     """The Soave-Redlich-Kwong equation of state."""
 
-    _equation = "SRKMIX"
+    _form = SOAVE

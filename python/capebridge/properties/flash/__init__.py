@@ -8,6 +8,7 @@ import numpy as np
 
 from capebridge.properties.flash import isothermal, specified
 from capebridge.properties.flash.mixture import Mixture
+from capebridge.properties.flash.warm import WarmStarts
 from capebridge.properties.state import PhaseKind, Phases, PhaseState, Specification, Vector, frozen
 from capebridge.standard.errors import NotAvailableError, ThermoError, ThermoWarning
 
@@ -22,12 +23,13 @@ def equilibrate(
     z: Vector,
     specification: Specification,
     allowed: Mapping[str, PhaseKind],
+    starts: WarmStarts,
 ) -> Phases:
     mixture = Mixture(package, z, list(allowed.values()))
     try:
         # A host may have changed numpy's error state, and trial phases overflow harmlessly.
         with np.errstate(all="ignore"):
-            state = specified.solve(mixture, specification)
+            state = specified.solve(mixture, specification, starts)
             leaves_one_out = mixture.saw_extra_liquid and isothermal.has_extra_liquid(
                 mixture, state
             )

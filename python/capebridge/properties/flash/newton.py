@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from capebridge.properties.flash.isothermal import NOISE, TOLERANCE
-from capebridge.properties.flash.mixture import CALORIC, Mixture, Part, State
+from capebridge.properties.flash.mixture import CALORIC, Mixture, Part, State, largest
 from capebridge.properties.flash.stability import TINY
 from capebridge.properties.state import GAS_CONSTANT, Specification, Vector
 
 _T, _P, _SHARE = -3, -2, -1
 _LONGEST_STEPS = {_T: 0.1, _P: 0.7, _SHARE: 0.5}
 _DIFFERENCE = 1e-6
-_MOST_STEPS = 40
+_MOST_STEPS, _MOST_WARM_STEPS = 40, 15
+_WORTH_LEARNING = 1e-11
+"""Smaller residuals are partly round-off, which would spoil the Jacobian for the next flash."""
 
 
 class _Point(NamedTuple):
@@ -28,37 +30,52 @@ class _Point(NamedTuple):
     """The vapour's h or s less the liquid's, scaled as its residual is."""
 
 
-def refine(mixture: Mixture, specification: Specification, start: State) -> State | None:
-    """From a vapour and a liquid. A result with one part says that the other would vanish."""
-    return _Problem(mixture, specification, start).solve()
+class Solution(NamedTuple):
+    state: State
+    """A state with one part says that the other would vanish."""
+    trail: tuple[Vector, Vector] | None = None
+    """What a like problem can start from: the unknowns, and roughly the Jacobian's inverse."""
+
+
+def refine(mixture: Mixture, specification: Specification, start: State) -> Solution | None:
+    """From a rough vapour and liquid."""
+    vapor, liquid = sorted(start.parts, key=lambda part: part.kind != "vapor")
+    ln_K = np.log(np.maximum(vapor.x, TINY) / np.maximum(liquid.x, TINY))
+    share = specification.given.get("vapor_fraction", vapor.fraction)
+    unknowns = np.array([*ln_K, math.log(start.T), math.log(start.P), share])
+    return _Problem(mixture, specification, start.T).solve(unknowns)
+
+
+def follow(mixture: Mixture, specification: Specification, near: Solution) -> Solution | None:
+    """From the solution of a like problem, whose Jacobian is used again. It gives up early."""
+    if near.trail is None:
+        return None
+    return _Problem(mixture, specification, near.state.T).follow(*near.trail)
 
 
 class _Problem:
-    def __init__(self, mixture: Mixture, specification: Specification, start: State) -> None:
+    def __init__(self, mixture: Mixture, specification: Specification, T: float) -> None:
         self.mixture, self.given, self.count = mixture, specification.given, len(mixture.z)
         self.caloric = next((name for name in CALORIC if name in self.given), None)
-        self.scale = GAS_CONSTANT * (start.T if self.caloric == "h" else 1.0)
-        vapor, liquid = sorted(start.parts, key=lambda part: part.kind != "vapor")
-        ln_K = np.log(np.maximum(vapor.x, TINY) / np.maximum(liquid.x, TINY))
-        share = self.given.get("vapor_fraction", vapor.fraction)
-        self.start = np.array([*ln_K, math.log(start.T), math.log(start.P), share])
+        self.scale = GAS_CONSTANT * (T if self.caloric == "h" else 1.0)
         places = {"T": _T, "P": _P, "vapor_fraction": _SHARE}
-        self.free = [*range(self.count), *(i for k, i in places.items() if k not in self.given)]
+        self.unset = [i for name, i in places.items() if name not in self.given]
+        self.free = np.array([*range(self.count), *self.unset])
 
-    def solve(self) -> State | None:
-        unknowns, point = self.start, self.evaluate(self.start)
+    def solve(self, unknowns: Vector) -> Solution | None:
+        point = self.evaluate(unknowns)
         slopes, sloped_at = self.slopes(unknowns, point), unknowns
         # What the Jacobian lacks, mainly the effect of composition, is learnt from each step.
         learnt = np.zeros((len(point.residuals), len(self.free)))
+        jacobian = self.jacobian(unknowns, point, slopes)
         pinned, error = 0, math.inf
         for _ in range(_MOST_STEPS):
-            previous, error = error, float(np.abs(point.residuals).max())
+            previous, error = error, largest(point.residuals)
             if error < TOLERANCE or previous <= error < NOISE:
-                return point.state
-            if np.abs(unknowns - sloped_at)[[_T, _P]] @ [50, 5] > 1:
+                return Solution(point.state, _trail(unknowns, jacobian + learnt))
+            if 50 * abs(unknowns[_T] - sloped_at[_T]) + 5 * abs(unknowns[_P] - sloped_at[_P]) > 1:
                 slopes, sloped_at = self.slopes(unknowns, point), unknowns
-                learnt[:] = 0
-            jacobian = self.jacobian(unknowns, point, slopes)[:, self.free]
+                jacobian, learnt[:] = self.jacobian(unknowns, point, slopes), 0
             step = np.zeros(len(unknowns))
             try:
                 step[self.free] = -np.linalg.solve(jacobian + learnt, point.residuals)
@@ -68,7 +85,7 @@ class _Problem:
                 return None
             step /= max(
                 1,
-                np.abs(step[:_T]).max() / 5,
+                largest(step[:_T]) / 5,
                 *(abs(step[i]) / most for i, most in _LONGEST_STEPS.items()),
             )
             following = unknowns + step
@@ -76,30 +93,47 @@ class _Problem:
             pinned = pinned + 1 if share != following[_SHARE] else 0
             if pinned > 2:
                 lone = Part("vapor" if share else "liquid", 1.0, self.mixture.z)
-                return point.state._replace(parts=[lone])
+                return Solution(point.state._replace(parts=[lone]))
             following[_SHARE] = share
             moved, arrived = (following - unknowns)[self.free], self.evaluate(following)
-            if 0 < np.abs(moved).max() < 0.3:
-                mean = (jacobian + self.jacobian(following, arrived, slopes)[:, self.free]) / 2
+            before, jacobian = jacobian, self.jacobian(following, arrived, slopes)
+            if 0 < largest(moved) < 0.3:
+                mean = (before + jacobian) / 2
                 surprise = arrived.residuals - point.residuals - (mean + learnt) @ moved
                 surprise[self.count] = 0  # That row is exact.
                 learnt += np.outer(surprise, moved / (moved @ moved))
             unknowns, point = following, arrived
         return None
 
+    def follow(self, unknowns: Vector, inverse: Vector) -> Solution | None:
+        """Broyden's method."""
+        point = self.evaluate(unknowns)
+        error = largest(point.residuals)
+        for _ in range(_MOST_WARM_STEPS):
+            if error < TOLERANCE:
+                return Solution(point.state, (unknowns, inverse))
+            back, unknowns = inverse.dot(point.residuals), unknowns.copy()
+            unknowns[self.free] -= back
+            if not (0 <= unknowns[_SHARE] <= 1 and largest(back) < 1):
+                return None
+            before, point = point, self.evaluate(unknowns)
+            error = largest(point.residuals)
+            if error > _WORTH_LEARNING:
+                ahead, weights = inverse.dot(point.residuals), back.dot(inverse)
+                change = weights.dot(before.residuals - point.residuals)
+                inverse = inverse + (ahead / change)[:, None] * weights
+        return None
+
     def evaluate(self, unknowns: Vector) -> _Point:
-        mixture, ln_K, share = (
-            self.mixture,
-            np.clip(unknowns[:_T], -600, 600),
-            float(unknowns[_SHARE]),
-        )
+        mixture, ln_K, share = self.mixture, _ln_K(unknowns), float(unknowns[_SHARE])
         T = self.given.get("T") or math.exp(unknowns[_T])
         P = self.given.get("P") or math.exp(unknowns[_P])
         K = np.exp(ln_K)
         x = mixture.z / (1 - share + share * K)
         y = K * x
-        closure = [math.log(y.sum() / x.sum())]
-        x, y, latent = x / x.sum(), y / y.sum(), 0.0
+        x_sum, y_sum = sum(x.tolist()), sum(y.tolist())
+        closure = [math.log(y_sum / x_sum)]
+        x, y, latent = x / x_sum, y / y_sum, 0.0
         fugacities = ln_K + mixture.ln_phi("vapor", T, P, y) - mixture.ln_phi("liquid", T, P, x)
         if name := self.caloric:
             liquid = mixture.caloric(name, "liquid", T, P, x)
@@ -112,7 +146,7 @@ class _Problem:
         """The Jacobian's columns for ln T and ln P."""
         columns = {}
         for place in (_T, _P):
-            if place in self.free:
+            if place in self.unset:
                 moved = unknowns.copy()
                 moved[place] += _DIFFERENCE
                 columns[place] = (self.evaluate(moved).residuals - point.residuals) / _DIFFERENCE
@@ -120,22 +154,34 @@ class _Problem:
 
     def jacobian(self, unknowns: Vector, point: _Point, slopes: dict[int, Vector]) -> Vector:
         count, share = self.count, unknowns[_SHARE]
-        K = np.exp(np.clip(unknowns[:_T], -600, 600))
+        K = np.exp(_ln_K(unknowns))
         spread = 1 - share + share * K
         x = self.mixture.z / spread
         y, widening = K * x, (K - 1) / spread
         matrix = np.eye(len(point.residuals), count + 3)
         matrix[count:] = 0
-        matrix[count, :count] = y * (1 - share) / spread / y.sum() + y * share / spread / x.sum()
-        matrix[count, _SHARE] = x @ widening / x.sum() - y @ widening / y.sum()
+        x_sum, y_sum, boiled = x.sum(), y.sum(), y / spread
+        matrix[count, :count] = boiled * ((1 - share) / y_sum + share / x_sum)
+        matrix[count, _SHARE] = x.dot(widening) / x_sum - y.dot(widening) / y_sum
         if self.caloric:
             # Each compound's own heat of vaporisation follows from its K-value's slope with T.
             heats = -slopes[_T][:count] if _T in slopes else np.zeros(count)
-            boiled = y / spread
             matrix[-1, :count] = share * (1 - share) * boiled * heats
             matrix[-1, _SHARE] = boiled @ heats
-            if _T not in slopes or np.abs(K - 1).max() < 1e-3:
+            if _T not in slopes or largest(K - 1) < 1e-3:
                 matrix[-1, _SHARE] = point.latent
         for place, column in slopes.items():
             matrix[:, place] = column
-        return matrix
+        return matrix[:, self.free]
+
+
+def _ln_K(unknowns: Vector) -> Vector:
+    ln_K = unknowns[:_T]
+    return ln_K if ln_K.dot(ln_K) < 600**2 else np.clip(ln_K, -600, 600)
+
+
+def _trail(unknowns: Vector, jacobian: Vector) -> tuple[Vector, Vector] | None:
+    try:
+        return unknowns, np.asarray(np.linalg.inv(jacobian), np.float64)
+    except np.linalg.LinAlgError:
+        return None

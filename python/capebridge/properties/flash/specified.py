@@ -11,6 +11,7 @@ from capebridge.properties.bracket import RANGES, bracket
 from capebridge.properties.flash import isothermal, newton
 from capebridge.properties.flash.mixture import CALORIC, Mixture, Part, State
 from capebridge.properties.flash.stability import normalised_logs
+from capebridge.properties.flash.warm import WarmStarts
 from capebridge.properties.state import GAS_CONSTANT, Specification
 from capebridge.standard.errors import NotAvailableError, ThermoError
 
@@ -18,14 +19,14 @@ _CLEARLY_DISTINCT, _DISTINCT = 1e-2, 1e-4
 _ACROSS_JUMP = 1e-11
 
 
-def solve(mixture: Mixture, specification: Specification) -> State:
+def solve(mixture: Mixture, specification: Specification, starts: WarmStarts) -> State:
     T, P = specification.T, specification.P
     if T and P:
         return isothermal.flash(mixture, T, P)
     if not (T or P):
         raise ThermoError("It needs T or P.")
     try:
-        if state := _quickly(mixture, specification):
+        if state := _quickly(mixture, specification, starts):
             return state
     except NotAvailableError:
         raise
@@ -38,7 +39,18 @@ def _target(specification: Specification) -> tuple[str, float]:
     return next((k, v) for k, v in specification.given.items() if k not in ("T", "P"))
 
 
-def _quickly(mixture: Mixture, specification: Specification) -> State | None:
+def _quickly(mixture: Mixture, specification: Specification, starts: WarmStarts) -> State | None:
+    can_split = len(set(mixture.kinds)) > 1
+    near = starts.near(mixture, specification) if can_split and specification.P else None
+    found = near and _from_nearby(mixture, specification, near.solution)
+    found = found or _from_nothing(mixture, specification)
+    is_repeatable = specification.vapor_fraction is None and not mixture.saw_extra_liquid
+    if found and found.trail and is_repeatable:
+        starts.keep(mixture, specification, found, replacing=near)
+    return found.state if found else None
+
+
+def _from_nothing(mixture: Mixture, specification: Specification) -> newton.Solution | None:
     (name, target), P = _target(specification), specification.P
     if name in CALORIC and P:
         state: State | None = State(RANGES["T"][0], P, [mixture.alone(RANGES["T"][0], P)])
@@ -47,15 +59,32 @@ def _quickly(mixture: Mixture, specification: Specification) -> State | None:
                 T = _single_phase_T(mixture, name, target, state)
                 state = isothermal.flash(mixture, T, P)
                 if _meets(mixture, state, name, target):
-                    return state
+                    return newton.Solution(state)
             if state and _is_vapor_and_liquid(state):
-                state = newton.refine(mixture, specification, state)
-                if state and _is_equilibrium(mixture, state, _CLEARLY_DISTINCT):
-                    return state
+                found = newton.refine(mixture, specification, state)
+                if found and _is_equilibrium(mixture, found.state, _CLEARLY_DISTINCT):
+                    return found
+                state = found.state if found else None
     if len(set(mixture.kinds)) == 1 or (name in CALORIC and not P):
         return None
-    state = newton.refine(mixture, specification, _estimate(mixture, specification))
-    return state if state and _is_equilibrium(mixture, state, _CLEARLY_DISTINCT) else None
+    found = newton.refine(mixture, specification, _estimate(mixture, specification))
+    return found if found and _is_equilibrium(mixture, found.state, _CLEARLY_DISTINCT) else None
+
+
+def _from_nearby(
+    mixture: Mixture, specification: Specification, near: newton.Solution
+) -> newton.Solution | None:
+    """Only a stable state is sure to be the one that a cold start finds.
+
+    Where a second liquid is left out there may be several answers, so that is not enough.
+    """
+    with suppress(ThermoError):
+        found = newton.follow(mixture, specification, near)
+        is_found = found and _is_equilibrium(mixture, found.state, _CLEARLY_DISTINCT)
+        if is_found and not mixture.saw_extra_liquid:
+            return found
+    mixture.saw_extra_liquid = False
+    return None
 
 
 def _single_phase_T(mixture: Mixture, name: str, target: float, start: State) -> float:
@@ -161,8 +190,8 @@ class _Search:
         if _is_vapor_and_liquid(state):
             with suppress(ThermoError):
                 exact = newton.refine(mixture, self.specification, state)
-                if exact and _is_equilibrium(mixture, exact, _DISTINCT):
-                    return exact
+                if exact and _is_equilibrium(mixture, exact.state, _DISTINCT):
+                    return exact.state
         if len(state.parts) == 1 and name not in CALORIC:
             raise ThermoError("No two-phase region was found there.")
         if not (_meets(mixture, state, name, target) and _has_equal_fugacities(mixture, state)):

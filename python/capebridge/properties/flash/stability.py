@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from capebridge.properties.flash.mixture import Mixture, Part, State
+from capebridge.properties.flash.mixture import Mixture, Part, State, largest
 from capebridge.properties.flash.substitution import Pass, substitute
 from capebridge.properties.state import PhaseKind, Vector
 
 TINY = 1e-300
+_LN_TINY = math.log(TINY)
 _UNSTABLE = -1e-10
 _TRIVIAL = 1e-4
+LEAST_ACTIVITY = 0.3
 
 
 def new_phases(mixture: Mixture, state: State) -> Iterator[Part]:
@@ -48,8 +50,13 @@ def _starts(mixture: Mixture, state: State, plane: Vector) -> Iterator[tuple[Pha
         pure[i] = 1
         ln_phi = mixture.ln_phi("liquid", T, P, pure)
         activity = math.exp(min(plane[i] - ln_phi[i], 1))
-        if is_thorough or activity > max(0.3, 0 if liquid is None else 1.2 * liquid[i]):
+        if is_thorough or may_separate(activity, 0 if liquid is None else liquid[i]):
             yield "liquid", plane - ln_phi
+
+
+def may_separate(activity: float, fraction_in_liquid: float) -> bool:
+    """Whether a compound might form a liquid of its own."""
+    return activity > max(LEAST_ACTIVITY, 1.2 * fraction_in_liquid)
 
 
 def _descend(
@@ -67,11 +74,11 @@ def _descend(
         ln_w = normalised_logs(ln_W)
         w = np.exp(ln_w)
         following = plane - mixture.ln_phi(kind, T, P, w)
-        return Pass(normalised_logs(following), float(w @ (ln_w - following)), w)
+        return Pass(normalised_logs(following), float(w.dot(ln_w - following)), w)
 
     for size, last in substitute(update, normalised_logs(start), 60):
         if last.objective >= _UNSTABLE and any(
-            np.abs(last.following - x).max() < _TRIVIAL for x in known
+            largest(last.following - x) < _TRIVIAL for x in known
         ):
             return None
         # What is left to gain is of the order of the step's square.
@@ -103,6 +110,6 @@ def _minimised(update: Callable[[Vector], Pass[Vector]], start: Pass[Vector]) ->
 
 
 def normalised_logs(ln_W: Vector) -> Vector:
-    shifted = np.maximum(ln_W - ln_W.max(), math.log(TINY))
-    result: Vector = shifted - math.log(np.exp(shifted).sum())
+    shifted = np.maximum(ln_W - ln_W[ln_W.argmax()], _LN_TINY)
+    result: Vector = shifted - math.log(sum(np.exp(shifted).tolist()))
     return result

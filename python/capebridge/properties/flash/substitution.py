@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-import numpy as np
-
+from capebridge.properties.flash.mixture import largest
 from capebridge.properties.state import Vector
 
 Result = TypeVar("Result")
@@ -28,11 +27,11 @@ def substitute(
     current = update(point)
     for _ in range(most):
         step = current.following - point
-        size = float(np.abs(step).max())
+        size = largest(step)
         yield size, current
         plain += 1
         if previous is not None and plain >= _PLAIN_STEPS and size > 0:
-            ratio = float(step @ step) / (float(step @ previous) or 1e-300)
+            ratio = float(step.dot(step)) / (float(step.dot(previous)) or 1e-300)
             if ratio < 1:
                 leap = point + step * min(1 / (1 - ratio), max(1.0, _LONGEST_LEAP / size))
                 tried, plain = update(leap), 0
