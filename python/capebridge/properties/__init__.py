@@ -1,6 +1,14 @@
 """Streams and the thermodynamics behind them."""
 
-from capebridge.properties.builtin import NRTL, SRK, UNIFAC, Ideal, PengRobinson, Steam
+from capebridge.properties.builtin import (
+    NRTL,
+    SRK,
+    UNIFAC,
+    Ideal,
+    PengRobinson,
+    PengRobinsonFast,
+    Steam,
+)
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.databank import Compound
 from capebridge.properties.material import MaterialObject
@@ -18,6 +26,7 @@ __all__ = [
     "Ideal",
     "MaterialObject",
     "PengRobinson",
+    "PengRobinsonFast",
     "Phase",
     "PhaseState",
     "PropertyPackage",
