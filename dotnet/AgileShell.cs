@@ -33,9 +33,10 @@ namespace CapeBridge
         delegate int Query(IntPtr shell, ref Guid iid, out IntPtr result);
         delegate int Count(IntPtr shell);
 
-        public static object Wrap(object target)
+        public static object Wrap(IntPtr target)
         {
-            IntPtr shell = Allocate(vtable, Marshal.GetIUnknownForObject(target), (IntPtr)1);
+            Marshal.AddRef(target);
+            IntPtr shell = Allocate(vtable, target, (IntPtr)1);
             try
             {
                 return Marshal.GetUniqueObjectForIUnknown(shell);

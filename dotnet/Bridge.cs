@@ -4,10 +4,10 @@ using Python.Runtime;
 
 namespace CapeBridge
 {
-    /// <summary>The one way from C# into Python. See capebridge/bridge/entry.py.</summary>
+    /// <summary>The way from C# into Python for every call. See capebridge/bridge/entry.py.</summary>
     static class Bridge
     {
-        const int Protocol = 1;
+        const int Protocol = 2;
 
         static volatile PyObject entry;
 
@@ -45,9 +45,12 @@ namespace CapeBridge
             using (Py.GIL())
             using (PyObject module = Py.Import("capebridge.bridge.entry"))
             using (PyObject gateway = new HostGateway().ToPython())
-            using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, HostGateway.RunAddress, gateway, isEmbedded }))
+            using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, gateway, isEmbedded }))
+            using (PyObject doors = module.InvokeMethod("connect", arguments))
+            using (PyObject address = doors[1])
             {
-                entry = module.InvokeMethod("connect", arguments);
+                Shortcut.Open(address.As<long>());
+                entry = doors[0];
             }
         }
     }

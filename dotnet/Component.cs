@@ -39,6 +39,9 @@ namespace CapeBridge
             }
         }
 
+        /// <summary>Null before the first call.</summary>
+        internal PyObject ExistingPeer => base.Peer;
+
         public object parameters => Call("ICapeUtilities.parameters");
         public object simulationContext { set { Lend("ICapeUtilities.set_simulationContext", value, true); } }
         public void Initialize() => Call("ICapeUtilities.Initialize");

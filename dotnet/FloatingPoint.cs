@@ -20,9 +20,10 @@ namespace CapeBridge
 
         public static Scope ForOurCode()
         {
-            var scope = new Scope(Traps, hostTraps);
-            hostTraps = Traps;
-            Traps = 0;
+            uint traps = Traps;
+            var scope = new Scope(traps, hostTraps);
+            hostTraps = traps;
+            if (traps != 0) Traps = 0;
             return scope;
         }
 

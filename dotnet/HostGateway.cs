@@ -1,9 +1,7 @@
 using System;
-using System.Collections.Concurrent;
-using System.Globalization;
+using System.Collections.Generic;
 using System.Linq;
 using System.Runtime.InteropServices;
-using System.Threading;
 using CAPEOPEN100;
 using Python.Runtime;
 
@@ -13,23 +11,29 @@ namespace CapeBridge
     /// The one way from Python to the host. See capebridge/bridge/host.py. The GIL is free while the host runs.
     /// </summary>
     [ComVisible(false)]
-    public sealed class HostGateway
+    public sealed unsafe class HostGateway
     {
-        const int Failed = -1, FirstNames = -2;
+        const int Failed = -1, Done = 0, Stopped = 1;
 
-        static readonly ConcurrentDictionary<int, Request> prepared = new ConcurrentDictionary<int, Request>();
-        static readonly ConcurrentDictionary<string, int> idsOfNames = new ConcurrentDictionary<string, int>();
-        static readonly ConcurrentDictionary<int, string[]> names = new ConcurrentDictionary<int, string[]>();
-        static readonly Runner runner = Run; // The field keeps the function pointer alive.
-        static int lastId;
+        // The fields keep the function pointers alive.
+        static readonly Runner runner = Run;
+        static readonly Releaser releaser = Release;
+        static readonly object preparing = new object();
+        static volatile Step[][] batches = new Step[64][];
+        static int batchCount;
         [ThreadStatic] static string lastFailure;
 
-        internal static readonly long RunAddress = (long)Marshal.GetFunctionPointerForDelegate(runner);
+        [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
+        delegate int Runner(int handle, int batch, IntPtr input, IntPtr output);
 
         [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
-        delegate int Runner(int handle, int call, IntPtr buffer, int count);
+        delegate void Releaser(int handle);
 
         internal HostGateway() { }
+
+        public long RunAddress => (long)Marshal.GetFunctionPointerForDelegate(runner);
+        public long ReleaseAddress => (long)Marshal.GetFunctionPointerForDelegate(releaser);
+        public string LastFailure => lastFailure;
 
         /// <summary>For a Python that is itself the host, and has loaded this assembly.</summary>
         public static void Open()
@@ -58,127 +62,108 @@ namespace CapeBridge
             }
         }
 
-        public string LastFailure => lastFailure;
+        public string[] Names(int id) => NameList.WithId(id).Names;
 
-        public string[] Names(int id) => names[id];
+        public bool Supports(int handle, string name) => HostObjects.Held(handle)?.Offers(ReflectedCall.Interface(name)) ?? false;
 
-        public void Release(int handle)
+        /// <returns>The number of a batch of these steps.</returns>
+        public int Prepare(PyObject steps)
         {
-            using (FloatingPoint.ForHostCode()) HostObjects.Release(handle);
-        }
-
-        public bool Supports(int handle, string name) => ReflectedCall.Interface(name).IsInstanceOfType(HostObjects.Find(handle));
-
-        public int Prepare(string method, PyObject arguments)
-        {
-            int id = Interlocked.Increment(ref lastId);
-            prepared[id] = new Request(method, arguments);
-            return id;
+            Step[] batch = Arguments(steps).Select(each => new Step((object[])each)).ToArray();
+            lock (preparing)
+            {
+                if (batchCount == batches.Length) batches = batches.Concat(new Step[batchCount][]).ToArray();
+                batches[batchCount] = batch;
+                return batchCount++;
+            }
         }
 
         /// <returns>A tuple of the result, or an empty one after a failure.</returns>
         public PyObject Call(int handle, string method, PyObject arguments)
         {
-            var request = new Request(method, arguments);
+            object[] given = Arguments(arguments);
             try
             {
-                object result = request.Send(handle, null);
+                object target = HostObjects.Find(handle) ?? throw Disconnected(), result;
+                using (FloatingPoint.ForHostCode())
+                    result = method.Contains(".") ? ReflectedCall.Call(method, target, given) : StreamCalls.Call(method, target, given[0]);
                 using (Py.GIL()) return Values.ToTuple(new[] { result });
             }
             catch (Exception error)
             {
-                lastFailure = request.Explain(handle, error);
+                Explain(handle, method, given, error);
                 using (Py.GIL()) return new PyTuple();
             }
         }
 
-        /// <summary>A prepared call. The buffer holds its capacity, then numbers, all as doubles.</summary>
-        /// <returns>How many numbers came back (copied if they fit), or Failed, or FirstNames less an id for Names.</returns>
-        static int Run(int handle, int call, IntPtr buffer, int count)
+        static int Run(int handle, int batch, IntPtr numbers, IntPtr results)
         {
-            Request request = prepared[call];
-            try
+            double* input = (double*)numbers, output = (double*)results;
+            HostObject target = HostObjects.Held(handle);
+            if (target != null && !target.TryUse()) target = null;
+            using (FloatingPoint.ForHostCode())
             {
-                double[] numbers = count > 0 ? new double[count] : null;
-                if (count > 0) Marshal.Copy(buffer + sizeof(double), numbers, 0, count);
-                object result = request.Send(handle, numbers);
-                if (result == null) return 0;
-                numbers = result as double[];
-                if (numbers == null)
+                try
                 {
-                    // Hosts also send arrays that start at 1, arrays of VARIANTs, and bare values.
-                    object[] items = (result as Array ?? new[] { result }).Cast<object>().ToArray();
-                    if (items.Any(item => item is string)) return FirstNames - IdOf(items.Cast<string>().ToArray());
-                    numbers = Array.ConvertAll(items, item => Convert.ToDouble(item ?? double.NaN, CultureInfo.InvariantCulture));
+                    foreach (Step step in batches[batch])
+                    {
+                        try
+                        {
+                            if (!step.Run(target ?? throw Disconnected(), input, output)) return Stopped;
+                        }
+                        catch (Exception error)
+                        {
+                            Explain(handle, step.Operation, step.Arguments, error);
+                            if (!step.MayFail) return Failed;
+                            *output = double.NaN;
+                        }
+                        input += step.InputSize;
+                        output += step.OutputSize;
+                    }
+                    return Done;
                 }
-                if (numbers.Length <= BitConverter.Int64BitsToDouble(Marshal.ReadInt64(buffer)))
-                    Marshal.Copy(numbers, 0, buffer + sizeof(double), numbers.Length);
-                return numbers.Length;
-            }
-            catch (Exception error)
-            {
-                lastFailure = request.Explain(handle, error);
-                return Failed;
+                finally
+                {
+                    target?.Release();
+                }
             }
         }
 
-        /// <summary>Equal lists get one id, so that Python converts each list once.</summary>
-        static int IdOf(string[] list) => idsOfNames.GetOrAdd(string.Join("\0", list), key =>
+        static void Release(int handle)
         {
-            int id = Interlocked.Increment(ref lastId);
-            names[id] = list;
-            return id;
-        });
+            using (FloatingPoint.ForHostCode()) HostObjects.Release(handle);
+        }
 
-        sealed class Request
+        static object[] Arguments(PyObject sequence)
         {
-            readonly string method;
-            readonly HostCall call;
-            readonly object[] arguments;
+            using (Py.GIL()) return Values.FromSequence(sequence, other => other.ToString());
+        }
 
-            public Request(string method, PyObject arguments)
-            {
-                this.method = method;
-                call = HostCalls.ByName.TryGetValue(method, out HostCall direct) ? direct : ReflectedCall.To(method);
-                using (Py.GIL()) this.arguments = Values.FromSequence(arguments, other => other.ToString());
-            }
+        static Exception Disconnected() => new InvalidOperationException("The object is no longer connected.");
 
-            public object Send(int handle, double[] numbers)
+        static void Explain(int handle, string method, IEnumerable<object> arguments, Exception error)
+        {
+            var shown = arguments.SelectMany(each => each as string[] ?? new[] { each as string })
+                .Where(text => text != null && text.Length < 40);
+            lastFailure = $"{method.Split('.').Last()}({string.Join(", ", shown)}) failed: {OwnWords(handle, error) ?? error.Message}";
+        }
+
+        static string OwnWords(int handle, Exception error)
+        {
+            // After any other HRESULT the description is that of an earlier error.
+            if ((error.HResult & 0xFFFFFF00) != ((int)CapeErrorInterfaceHR.ECapeUnknownHR & 0xFFFFFF00)) return null;
+            try
             {
-                object target = HostObjects.Find(handle) ?? throw new InvalidOperationException("The object is no longer connected.");
-                object[] all = arguments;
-                if (numbers != null)
+                using (FloatingPoint.ForHostCode())
                 {
-                    Array.Resize(ref all, all.Length + 1);
-                    all[all.Length - 1] = numbers;
+                    object target = HostObjects.Find(handle);
+                    string words = (target as ECapeUser)?.description ?? (target as ECapeRoot)?.name;
+                    return string.IsNullOrEmpty(words) ? null : words;
                 }
-                using (FloatingPoint.ForHostCode()) return call(target, all);
             }
-
-            public string Explain(int handle, Exception error)
+            catch (Exception)
             {
-                var shown = arguments.SelectMany(each => each as string[] ?? new[] { each as string })
-                    .Where(text => text != null && text.Length < 40);
-                string reason = OwnWords(HostObjects.Find(handle), error) ?? error.Message;
-                return $"{method.Split('.').Last().TrimEnd('0', '1')}({string.Join(", ", shown)}) failed: {reason}";
-            }
-
-            static string OwnWords(object target, Exception error)
-            {
-                // After any other HRESULT the description is that of an earlier error.
-                if ((error.HResult & 0xFFFFFF00) != ((int)CapeErrorInterfaceHR.ECapeUnknownHR & 0xFFFFFF00)) return null;
-                try
-                {
-                    using (FloatingPoint.ForHostCode())
-                    {
-                        string words = (target as ECapeUser)?.description ?? (target as ECapeRoot)?.name;
-                        return string.IsNullOrEmpty(words) ? null : words;
-                    }
-                }
-                catch (Exception)
-                {
-                    return null;
-                }
+                return null;
             }
         }
     }

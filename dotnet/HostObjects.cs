@@ -12,7 +12,7 @@ namespace CapeBridge
     /// </summary>
     static class HostObjects
     {
-        static readonly ConcurrentDictionary<int, object> held = new ConcurrentDictionary<int, object>();
+        static readonly ConcurrentDictionary<int, HostObject> held = new ConcurrentDictionary<int, HostObject>();
         static int lastHandle;
 
         /// <summary>Takes over an object that has just crossed into .NET.</summary>
@@ -21,14 +21,14 @@ namespace CapeBridge
             if (given == null) return 0;
             bool isNative = Marshal.IsComObject(given);
             bool hasOurTypes = !isNative && given.GetType().GetInterfaces().Any(each => each.Assembly == typeof(HostObjects).Assembly);
-            object kept = hasOurTypes ? given : AgileShell.Wrap(given);
+            if (hasOurTypes) return Hold(new HostObject(given));
+            IntPtr unknown = Marshal.GetIUnknownForObject(given);
             if (isNative) Marshal.ReleaseComObject(given);
-            while (true)
-            {
-                int handle = Interlocked.Increment(ref lastHandle) & int.MaxValue;
-                if (handle != 0 && held.TryAdd(handle, kept)) return handle;
-            }
+            return AdoptPointer(unknown);
         }
+
+        /// <summary>Takes over one reference.</summary>
+        public static int AdoptPointer(IntPtr unknown) => unknown == IntPtr.Zero ? 0 : Hold(new HostObject(unknown));
 
         /// <summary>Lets go of the objects that the host put where numbers or text were due.</summary>
         public static void ReleaseRefused(object[] values)
@@ -40,12 +40,22 @@ namespace CapeBridge
             }
         }
 
-        public static object Find(int handle) => held.TryGetValue(handle, out object found) ? found : null;
+        public static HostObject Held(int handle) => held.TryGetValue(handle, out HostObject found) ? found : null;
+
+        public static object Find(int handle) => Held(handle)?.Managed;
 
         public static void Release(int handle)
         {
-            if (held.TryRemove(handle, out object found) && Marshal.IsComObject(found))
-                Marshal.FinalReleaseComObject(found);
+            if (held.TryRemove(handle, out HostObject found)) found.Release();
+        }
+
+        static int Hold(HostObject kept)
+        {
+            while (true)
+            {
+                int handle = Interlocked.Increment(ref lastHandle) & int.MaxValue;
+                if (handle != 0 && held.TryAdd(handle, kept)) return handle;
+            }
         }
     }
 }

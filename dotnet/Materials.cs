@@ -1,4 +1,5 @@
 // Our own host's material. See capebridge/bridge/client/material.py.
+using System;
 using System.Runtime.InteropServices;
 using CAPEOPEN100;
 using CAPEOPEN110;
@@ -72,7 +73,7 @@ namespace CapeBridge
         {
             var lists = Call<object[]>(Own + "GetPresentPhases");
             labels = lists[0];
-            status = HostCalls.Statuses(labels, lists[1]);
+            status = PhaseStatus.Of(Array.ConvertAll(labels as string[] ?? new string[0], _ => (bool)lists[1]));
         }
 
         static void Unpack(object[] state, out double temperature, out double pressure, out object composition)

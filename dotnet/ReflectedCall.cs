@@ -1,4 +1,5 @@
 using System;
+using System.Collections.Concurrent;
 using System.Collections.Generic;
 using System.Globalization;
 using System.Linq;
@@ -11,7 +12,6 @@ namespace CapeBridge
 {
     /// <summary>
     /// Calls any method of the standard, given as "ICapeUnit.Validate". Objects travel as handles and enums as names.
-    /// The results are the [in, out] arguments and then the return value: one as it is, several as an array.
     /// </summary>
     static class ReflectedCall
     {
@@ -21,18 +21,28 @@ namespace CapeBridge
         static readonly Dictionary<string, Type> interfaces =
             typeof(ReflectedCall).Assembly.GetTypes().Where(type => type.IsImport).ToDictionary(type => type.Name);
 
+        static readonly ConcurrentDictionary<string, MethodInfo> methods = new ConcurrentDictionary<string, MethodInfo>();
+
         public static Type Interface(string name) => interfaces[name];
 
-        public static HostCall To(string operation)
+        public static MethodInfo Method(string operation) => methods.GetOrAdd(operation, _ =>
         {
             string[] names = operation.Split('.');
             Type type = Interface(names[0]);
-            MethodInfo method = type.GetMethod(names[1]) ?? type.GetProperty(names[1]).GetGetMethod();
-            return (target, given) => Invoke(method, target, new Queue<object>(given));
+            return type.GetMethod(names[1]) ?? type.GetProperty(names[1]).GetGetMethod();
+        });
+
+        /// <returns>One result as it is, and several as an array.</returns>
+        public static object Call(string operation, object target, object[] arguments)
+        {
+            List<object> results = Results(Method(operation), target, arguments);
+            return results.Count > 1 ? results.ToArray() : results.FirstOrDefault();
         }
 
-        static object Invoke(MethodInfo method, object target, Queue<object> given)
+        /// <returns>The [in, out] arguments, and then the return value.</returns>
+        public static List<object> Results(MethodInfo method, object target, IEnumerable<object> inputs)
         {
+            var given = new Queue<object>(inputs);
             if (!method.DeclaringType.IsInstanceOfType(target))
                 throw new InvalidCastException($"The object does not offer {method.DeclaringType.Name}.");
             ParameterInfo[] parameters = method.GetParameters();
@@ -58,7 +68,7 @@ namespace CapeBridge
             {
                 results.Add(IsObject(method.ReturnParameter) ? HostObjects.Adopt(returned) : returned is Enum ? returned.ToString() : returned);
             }
-            return results.Count > 1 ? results.ToArray() : results.FirstOrDefault();
+            return results;
         }
 
         static object Argument(ParameterInfo parameter, object value)
@@ -69,6 +79,7 @@ namespace CapeBridge
         }
 
         static bool IsObject(ParameterInfo parameter) =>
-            parameter.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.IDispatch;
+            parameter.Attributes.HasFlag(ParameterAttributes.HasFieldMarshal)
+            && parameter.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.IDispatch;
     }
 }

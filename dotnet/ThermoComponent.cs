@@ -12,6 +12,7 @@ namespace CapeBridge
     {
         const string Compounds = "ICapeThermoCompounds.", Phases = "ICapeThermoPhases.";
         const string Routine = "ICapeThermoPropertyRoutine.", Equilibrium = "ICapeThermoEquilibriumRoutine.";
+        const int LnPhiAlone = 1;
 
         internal ThermoComponent() { }
 
@@ -62,7 +63,11 @@ namespace CapeBridge
         public void CalcAndGetLnPhi(string label, double temperature, double pressure, object moles, int flags,
             ref object lnPhi, ref object lnPhiDT, ref object lnPhiDP, ref object lnPhiDn)
         {
-            var arrays = Call<object[]>(Routine + "CalcAndGetLnPhi", label, temperature, pressure, moles, flags);
+            bool isPlain = flags == LnPhiAlone && label != null && moles is double[] && this is PropertyPackage;
+            double[] quick = isPlain ? Shortcut.LnPhi(ExistingPeer, label, temperature, pressure, (double[])moles) : null;
+            object[] arrays = quick != null
+                ? new object[] { quick, null, null, null }
+                : Call<object[]>(Routine + "CalcAndGetLnPhi", label, temperature, pressure, moles, flags);
             lnPhi = arrays[0];
             lnPhiDT = arrays[1];
             lnPhiDP = arrays[2];

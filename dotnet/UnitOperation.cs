@@ -15,8 +15,12 @@ namespace CapeBridge
 
         public object ports => Call("ICapeUnit.ports");
         public CapeValidationStatus ValStatus => Call<CapeValidationStatus>("ICapeUnit.ValStatus");
-        public void Calculate() => Call("ICapeUnit.Calculate");
         public bool Validate(ref string message) => Verdict("ICapeUnit.Validate", out message);
+
+        public void Calculate()
+        {
+            if (!Shortcut.Calculate(ExistingPeer)) Call("ICapeUnit.Calculate");
+        }
 
         public object reports => Call("ICapeUnitReport.reports");
         public void ProduceReport(ref string message) => message = Call<string>("ICapeUnitReport.ProduceReport");

@@ -100,7 +100,7 @@ def compile_with_mono(
     output: Path, sources: Sequence[Path], libraries: Sequence[Path] = ()
 ) -> None:
     target = "library" if output.suffix == ".dll" else "exe"
-    options = ["-sdk:4.7.2", "-langversion:7", "-warnaserror", "-warn:4", "-optimize"]
+    options = ["-sdk:4.7.2", "-langversion:7", "-warnaserror", "-warn:4", "-optimize", "-unsafe"]
     references = [f"-r:{library}" for library in ("System.Numerics", *libraries)]
     compiler = shutil.which("mcs") or "mcs"
     call(

@@ -1,27 +1,17 @@
 """What ports, parameters and state have in common as attributes of a model's class."""
 
-import enum
 import inspect
 from collections.abc import Container, Iterator
-from typing import Any, ClassVar, Generic, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar, overload
 
 from capebridge.standard.errors import DefinitionError, InputError
 from capebridge.text import suggest
 
 Value = TypeVar("Value")
 
-STAGE = "_capebridge_stage"
 
-
-class Stage(enum.Enum):
-    IDLE = enum.auto()
-    VALIDATING = enum.auto()
-    CALCULATING = enum.auto()
-
-
-def stage_of(unit: object) -> Stage:
-    stage: Stage = vars(unit).get(STAGE, Stage.IDLE)
-    return stage
+# Not an Enum, whose members are slow to reach.
+Stage = Literal["idle", "validating", "calculating"]
 
 
 class Member(Generic[Value]):
@@ -39,12 +29,13 @@ class Member(Generic[Value]):
         # The first name stays, so that `a = b = Inlet()` can be found and reported.
         self.name = self.name or name
 
-    @overload
-    def __get__(self, unit: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, unit: object, owner: type) -> Value: ...
-    def __get__(self, unit: object, owner: type) -> Any:
-        return self if unit is None else unit.__dict__[self.name]
+    if TYPE_CHECKING:  # Without __get__, Python itself reads the model's __dict__.
+
+        @overload
+        def __get__(self, unit: None, owner: type) -> Self: ...
+        @overload
+        def __get__(self, unit: object, owner: type) -> Value: ...
+        def __get__(self, unit: object, owner: type) -> Any: ...
 
     def initial(self) -> Value:
         """The value in a new model."""
@@ -56,6 +47,8 @@ class Model:
 
     _capebridge_members: ClassVar[dict[str, Member[Any]]] = {}
     _capebridge_abstract: ClassVar[bool] = True
+    _capebridge_layout: ClassVar[Any] = None
+    _capebridge_stage: Stage = "idle"
 
     def __new__(cls, /, *args: object, **parameters: object) -> Self:
         # Not in __init__, so that a model's own __init__ finds the defaults in place.

@@ -1,5 +1,7 @@
-"""The one door through which the shim calls Python. No exception passes it."""
+"""The doors through which the shim calls Python. No exception passes them."""
 
+import ctypes
+import threading
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -8,12 +10,10 @@ from capebridge.bridge import host, messages
 from capebridge.bridge.component import CapeObject
 from capebridge.bridge.debugging.aids import aided
 from capebridge.bridge.model_component import ModelComponent
-from capebridge.bridge.property_package import PackageComponent
-from capebridge.bridge.unit_operation import UnitOperation
 from capebridge.standard.errors import CapeBridgeError, NotSupportedError, SetupError
 from capebridge.unit.failures import describe
 
-PROTOCOL = 1
+PROTOCOL = 2
 """A registration holds a copy of the shim, so later releases must still speak this."""
 
 Reply = tuple[Any, ...]
@@ -21,36 +21,89 @@ Reply = tuple[Any, ...]
 
 # Hosts ask for much that a model need not have. That is not what its author looks for.
 _ROUTINE = ("ECapeNoImpl", "ECapeBadInvOrder")
+# No 1, since ctypes returns whatever was in memory if a callback raises.
+_DONE = 0x600D
+_MOST_THREADS_KEPT = 256
+
+_unreported: dict[int, BaseException] = {}
+"""Each thread's failure in the shortcut, until the ordinary call that follows it."""
 
 
-def connect(protocol: int, run_address: int, shim: Any, is_embedded: bool) -> Callable[..., Reply]:
-    """Called when the shim has started Python or found it running."""
+def connect(protocol: int, *arguments: Any) -> tuple[Callable[..., Reply], int]:
+    """Called when the shim has started Python or found it running. Returns both doors."""
     if protocol != PROTOCOL:
         raise SetupError(
-            "This model was registered by a newer capebridge than the one now installed. "
+            "This model was registered by another capebridge than the one now installed. "
             "Run `capebridge register` again."
         )
-    host.attach(shim, run_address)
+    shim, is_embedded = arguments
+    host.attach(shim)
     if is_embedded:
         messages.install()
-    return aided(call)
+    door = aided(call)
+    address = ctypes.cast(_SHORTCUT, ctypes.c_void_p).value or 0
+    return door, address if door is call else 0
 
 
 def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
     """Runs an operation such as "ICapeUnit.Calculate". With no target, creates a component."""
     try:
+        if not _thread.is_known:
+            _thread.keep_state()
+        if _unreported and (error := _unreported.pop(threading.get_ident(), None)):
+            raise error
         if target is None:
-            kind = UnitOperation if operation == UnitOperation.twin else PackageComponent
-            return None, kind.registered(*arguments)
+            return None, _kind_named(operation).registered(*arguments)
         if operation not in target.operations:
             raise NotSupportedError(f"{operation} is not offered.")
-        with messages.sent_to(target.outbox):
-            return None, getattr(target, target.operations[operation])(*arguments)
+        method = getattr(target, target.operations[operation])
+        return None, messages.sent_to(target.outbox, method, *arguments)
     except BaseException as error:
         reply = _failure(error, operation)
         if isinstance(target, ModelComponent) and reply[0] not in _ROUTINE:
             target.last_error = f"{reply[1]}\n\n{reply[2]}"
         return reply
+
+
+def _shortcut(target: ModelComponent, address: int) -> int:
+    """See dotnet/Shortcut.cs."""
+    try:
+        if not _thread.is_known:
+            _thread.keep_state()
+        return _DONE if messages.sent_to(target.outbox, target.shortcut, address) else 0
+    except BaseException as error:
+        _unreported[threading.get_ident()] = error
+        return 0
+
+
+_SHORTCUT = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.c_void_p)(_shortcut)
+
+
+class _Thread(threading.local):
+    """Python makes and discards a state for a host's thread at each call, unless it is kept."""
+
+    is_known = False
+    kept: list[int] = []  # noqa: RUF012
+
+    def keep_state(self) -> None:
+        self.is_known = True
+        # Nothing tells us when the thread ends, so each kept state costs some 20 kB for good.
+        if len(self.kept) < _MOST_THREADS_KEPT:
+            self.kept.append(ctypes.pythonapi.PyGILState_Ensure())
+
+
+_thread = _Thread()
+
+
+def _kind_named(twin: str) -> type[ModelComponent]:
+    """A unit does not pay for importing what a package needs, nor a package for a unit."""
+    if twin == "UnitOperation":
+        from capebridge.bridge.unit_operation import UnitOperation
+
+        return UnitOperation
+    from capebridge.bridge.property_package import PackageComponent
+
+    return PackageComponent
 
 
 def _failure(error: BaseException, operation: str) -> Reply:

@@ -1,79 +1,61 @@
 """Calls into the host's objects, through the shim.
 
-Rare calls go through pythonnet. Material calls are prepared once, and then cost one call
-of a function pointer, with their numbers in a shared buffer.
+Rare calls go through pythonnet. Material calls go in batches, through a function pointer.
 """
 
 import ctypes
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from capebridge.properties.state import Vector
 from capebridge.standard.errors import InputError, ThermoError
 
-# What the shim's Run returns, besides a count of numbers: see dotnet/HostGateway.cs.
-FAILED, _FIRST_NAMES = -1, -2
-_RUN = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_int)
-
-Runner = Callable[[int, int, int, int], int]
+if TYPE_CHECKING:
+    from capebridge.bridge.batch import Step
 
 _shim: Any = None
-_run: Runner
+
+run: Callable[[int, int, bytes, Any], int]
+"""Runs a batch on a handle, from input to output. Returns FAILED, DONE or STOPPED."""
+FAILED, DONE, STOPPED = -1, 0, 1
+
+_release: Callable[[int], object]
 
 
 class HostError(ThermoError):
     """A call on one of the host's objects failed. The text has the host's own description."""
 
 
-def attach(shim: Any, run_address: int) -> None:
-    global _shim, _run
-    _shim, _run = shim, _RUN(run_address)
+def attach(shim: Any) -> None:
+    global _shim, run, _release
+    _shim = shim
+    # Without argtypes, ctypes passes ints, bytes and arrays as they are, in half the time.
+    function = ctypes.CFUNCTYPE(ctypes.c_int)
+    run, _release = function(shim.RunAddress), function(shim.ReleaseAddress)
 
 
-def intercept(wrap: Callable[[Any, Runner], tuple[Any, Runner]]) -> None:
+def intercept(wrap: Callable[[Any], Any]) -> None:
     """Puts something between us and the shim, so that calls cost no more when nothing is."""
-    global _shim, _run
-    _shim, _run = wrap(_shim, _run)
-
-
-def buffered(count: int) -> list[float]:
-    """The numbers that this thread last sent or received."""
-    numbers: list[float] = _buffer.numbers[:count].tolist()
-    return numbers
+    global _shim, run, prepare
+    _shim = wrap(_shim)
+    run, prepare = _shim.run, _shim.prepare
 
 
 def is_attached() -> bool:
     return _shim is not None
 
 
-@cache
-def prepare(method: str, *arguments: object) -> int:
-    """Fixes a method's text arguments in the shim, and returns a number for the call."""
-    return int(_shim.Prepare(method, arguments))
+def _prepare(steps: "Sequence[Step]") -> int:
+    return int(_shim.Prepare([step.flattened() for step in steps]))
+
+
+prepare: "Callable[[Sequence[Step]], int]" = _prepare
+"""Converts a batch's text arguments in the shim, and returns a number for the batch."""
 
 
 @cache
-def names_of(code: int) -> tuple[str, ...]:
-    return tuple(name or "" for name in _shim.Names(_FIRST_NAMES - code))
-
-
-class _Buffer(threading.local):
-    """Its first double tells the shim how many more there is room for."""
-
-    def __init__(self) -> None:
-        self.grow(256)
-
-    def grow(self, capacity: int) -> None:
-        self._memory = np.empty(capacity + 1)
-        self._memory[0] = capacity
-        self.numbers, self.address = self._memory[1:], self._memory.ctypes.data
-
-
-_buffer = _Buffer()
+def names_of(names_id: float) -> tuple[str, ...]:
+    return tuple(_shim.Names(int(names_id)))
 
 
 class HostObject:
@@ -100,7 +82,7 @@ class HostObject:
         return cls(handle, prog_id)
 
     def release(self) -> None:
-        _shim.Release(self.handle)
+        _release(self.handle)
 
     def __enter__(self) -> Self:
         return self
@@ -115,7 +97,7 @@ class HostObject:
         """Any call, such as "ICapeUnit.Validate", with any values. Arrays come back as tuples."""
         reply = _shim.Call(self.handle, method, arguments)
         if not reply:
-            raise HostError(f"{self.owner}'s {_shim.LastFailure}")
+            raise self.failure()
         return reply[0]
 
     def child(self, method: str, *arguments: object) -> "HostObject":
@@ -125,36 +107,6 @@ class HostObject:
             raise HostError(f"{self.owner}'s {method} returned no object.")
         return HostObject(handle, self.owner)
 
-    def run(self, call: int, count: int = 0) -> int:
-        """A prepared call, whose last argument is the buffer's first `count` numbers, if any."""
-        result = _run(self.handle, call, _buffer.address, count)
-        if result == FAILED:
-            raise HostError(f"{self.owner}'s {_shim.LastFailure}")
-        return result
-
-    def put(self, call: int, values: float | Vector) -> None:
-        count = len(values) if isinstance(values, np.ndarray) else 1
-        if count > len(_buffer.numbers):
-            _buffer.grow(count)
-        _buffer.numbers[:count] = values
-        self.run(call, count)
-
-    def numbers(self, call: int) -> Vector:
-        count = self.run(call)
-        if count > len(_buffer.numbers):
-            _buffer.grow(count)
-            return self.numbers(call)
-        if count < 0:
-            raise HostError("The host returned text where numbers were due.")
-        return _buffer.numbers[:count].copy()
-
-    def number(self, call: int) -> float:
-        if self.run(call) != 1:
-            raise HostError("The host returned something else where one number was due.")
-        return float(_buffer.numbers[0])
-
-    def names(self, call: int) -> tuple[str, ...]:
-        code = self.run(call)
-        if code > 0:
-            raise HostError("The host returned numbers where names were due.")
-        return names_of(code) if code else ()
+    def failure(self) -> HostError:
+        """Why this thread's latest call failed."""
+        return HostError(f"{self.owner}'s {_shim.LastFailure}")

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
 from capebridge.bridge.host import HostError
-from capebridge.bridge.materials import Material, normalised
-from capebridge.properties import Compounds, Stream, Thermo
+from capebridge.bridge.materials import BALANCE_TOLERANCE, Material
+from capebridge.properties import Thermo
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.state import (
     PhaseKind,
@@ -22,8 +24,6 @@ from capebridge.properties.stream import Content
 from capebridge.standard.errors import InputError, ModelError, ThermoError
 from capebridge.standard.properties import Property
 
-_BALANCE_TOLERANCE = 1e-4
-
 
 class HostThermo(Thermo):
     """Calculates on a scratch copy of one material, so that feeds are only ever read.
@@ -35,12 +35,16 @@ class HostThermo(Thermo):
 
     def __init__(self, materials: dict[str, Material]) -> None:
         """Takes the material on each connected port. The first one's package is used."""
-        (first, self._source), *others = materials.items()
-        self.compounds = Compounds(self._source.compound_ids())
-        if not self.compounds:
-            raise InputError(f"The stream on {first} has no compounds. Add some in the simulator.")
-        for name, material in others:
-            if material.compound_ids() != self.compounds:
+        first = ""
+        for name, material in materials.items():
+            compounds = material.begin()
+            if not first:
+                first, self._source, self.compounds = name, material, compounds
+                if not compounds:
+                    raise InputError(
+                        f"The stream on {name} has no compounds. Add some in the simulator."
+                    )
+            elif compounds is not self.compounds:
                 raise InputError(
                     f"The streams on {first} and {name} have different lists of compounds. "
                     "Give all of this unit's streams one property package."
@@ -57,7 +61,7 @@ class HostThermo(Thermo):
     @property
     def phase_kinds(self) -> Mapping[str, PhaseKind]:
         self._require_open()
-        return self._source.phase_kinds()
+        return self._source.phase_list.kinds
 
     def constant(self, name: str) -> Sequence[float | str | None] | Vector:
         self._require_open()
@@ -68,22 +72,19 @@ class HostThermo(Thermo):
 
     def equilibrate(self, z: Vector, specification: Specification) -> Phases:
         self._stored = None
-        return self.deliver(self._scratch(), 1.0, z, specification)
+        return self.deliver(self._scratch(), 1.0, np.asarray(z, np.float64), specification)
 
     def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
-        scratch = self._scratch()
-        if self._stored is not phase:
-            self._stored = None
-            scratch.store(phase)
-            self._stored = phase
-        return scratch.calculate(wanted, phase.label)
+        is_stored, self._stored = self._stored is phase, None
+        values = self._scratch().calculate(wanted, (phase,), is_stored)
+        self._stored = phase
+        return values
 
     def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
         if wanted.stem != "surfaceTension":
             return super().two_phase_property(wanted, first, second)
         self._stored = None
-        self._scratch().store(first, second)
-        return self._scratch().calculate_two_phase(wanted, (first.label, second.label))
+        return self._scratch().calculate(wanted, (first, second))
 
     def pure_property(self, name: str, value: float) -> Vector:
         self._stored = None
@@ -97,18 +98,13 @@ class HostThermo(Thermo):
     ) -> Phases:
         """Fills and flashes a material."""
         try:
-            material.put("fraction", z)
-            material.put("totalFlow", flow)
-            material.flash(specification)
-            T = specification.T or material.number("temperature")
-            P = specification.P or material.number("pressure")
-            phases = self._phases(material, T, P)
+            phases = material.flash(flow, z, specification)
         except HostError as error:
             raise HostError(f"The flash at {specification} failed. {error}") from None
         wanted = specification.vapor_fraction
         if not (
-            _is_state(T, P)
-            and add_up_to(phases, z, _BALANCE_TOLERANCE)
+            add_up_to(phases, z, BALANCE_TOLERANCE)
+            and _is_state(phases[0].T, phases[0].P)
             and (wanted is None or abs(vapor_fraction_of(phases) - wanted) <= self.tolerance)
         ):
             raise ThermoError(
@@ -117,31 +113,25 @@ class HostThermo(Thermo):
             )
         return phases
 
-    def read_feed(self, port: str, material: Material) -> Stream:
+    def read_feed(self, port: str, material: Material) -> Content:
         self._require_open()
         try:
-            T, P = material.number("temperature"), material.number("pressure")
+            T, P, flow, z = material.read_state()
             if not _is_state(T, P):
                 raise InputError(f"It has T = {T:g} K and P = {P:g} Pa.")
-            flow, z = self._flow_and_composition(material)
+            if z is None or not 0 <= flow < math.inf:
+                flow, z = self._other_amounts(material, flow)
         except (HostError, InputError) as error:
             raise type(error)(
                 f"The feed on {port} cannot be read. Is it specified? {error}"
             ) from None
-        phases = partial(self._feed_phases, material, z, T, P)
-        return Stream(self, Content(flow, z, T, P, phases))
+        return Content(flow, z, T, P, partial(self._feed_phases, material, z, T, P))
 
-    def _flow_and_composition(self, material: Material) -> tuple[float, Vector]:
-        flow, z, cause = math.nan, None, "Its mole fractions are not a composition."
-        try:
-            flow = material.number("totalFlow")
-            if not 0 <= flow < math.inf:
-                raise InputError(f"Its total flow is {flow:g} mol/s.")
-            z = normalised(material.numbers("fraction"), len(self.compounds))
-        except HostError as error:
-            cause = str(error)
-        if z is not None:
-            return flow, z
+    def _other_amounts(self, material: Material, flow: float) -> tuple[float, Vector]:
+        """For a feed that has no total flow or no composition."""
+        if flow < 0 or flow == math.inf:
+            raise InputError(f"Its total flow is {flow:g} mol/s.")
+        cause = material.latest_failure or "Its flow and mole fractions are not a mixture's."
         if not flow:
             return flow, equimolar(self.compounds)
         try:
@@ -153,31 +143,10 @@ class HostThermo(Thermo):
     def _feed_phases(self, material: Material, z: Vector, T: float, P: float) -> Phases:
         self._require_open()
         # A failed read is an error: T and P alone would lose a boiling pure feed's enthalpy.
-        phases = self._phases(material, T, P)
-        if add_up_to(phases, z, _BALANCE_TOLERANCE):
+        phases = material.read_phases(T, P)
+        if add_up_to(phases, z, BALANCE_TOLERANCE):
             return phases
         return self.equilibrate(z, Specification(T=T, P=P))
-
-    def _phases(self, material: Material, T: float, P: float) -> Phases:
-        found = []
-        for label in material.present_phases():
-            fraction = material.number("phaseFraction", label)
-            try:
-                x = normalised(material.numbers("fraction", label), len(self.compounds))
-            except HostError:
-                # Some hosts list a phase of zero amount and give it no composition.
-                if fraction:
-                    raise
-                continue
-            if x is not None and fraction >= 0:
-                found.append((label, fraction, x))
-        total = sum(fraction for _, fraction, _ in found)
-        if not abs(total - 1) <= _BALANCE_TOLERANCE:
-            return ()
-        return tuple(
-            PhaseState(label, material.kind_of(label), fraction / total, T, P, x)
-            for label, fraction, x in found
-        )
 
     def _scratch(self) -> Material:
         self._require_open()

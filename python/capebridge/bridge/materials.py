@@ -1,313 +1,325 @@
 """A host's material object, in either version of the standard, behind one set of verbs."""
 
 import math
+import struct
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from capebridge.bridge.host import HostError, HostObject, prepare
-from capebridge.properties.state import PhaseKind, PhaseState, Specification, Vector
+from capebridge.bridge import host
+from capebridge.bridge.batch import NAMES, Batch, Step, array_in
+from capebridge.bridge.host import HostError, HostObject
+from capebridge.bridge.material_calls import SPECIFIED, Calls, Calls10, Calls11, Names, Place
+from capebridge.bridge.phase_list import THERMO10_PHASES, PhaseList, listed_phases, present_among
+from capebridge.properties.compounds import Compounds
+from capebridge.properties.state import Phases, PhaseState, Specification, Vector, frozen
 from capebridge.standard.compounds import variable_of
-from capebridge.standard.errors import ThermoError
-from capebridge.standard.properties import SPECIAL, Property, phase_property
+from capebridge.standard.properties import Property, phase_property
 
-SPECIFIED = {"T": "temperature", "P": "pressure", "h": "enthalpy", "s": "entropy"}
-_KINDS: dict[str, PhaseKind] = {
-    "vapor": "vapor",
-    "vapour": "vapor",
-    "gas": "vapor",
-    "liquid": "liquid",
-    "solid": "solid",
-}
+BALANCE_TOLERANCE = 1e-4
+
+_ONE, _TWO, _THREE = (struct.Struct("d" * count).pack for count in (1, 2, 3))
 
 
 class Material(ABC):
-    """A view of a HostObject for one calculation. A phase of None is the overall mixture."""
+    """A phase of None is the overall mixture. Read its compounds before any array."""
+
+    calls: ClassVar[Calls]
+
+    __slots__ = ("_count", "_phase_list", "_present", "latest_failure", "target")
 
     def __init__(self, target: HostObject) -> None:
-        self.target = target
-
-    @staticmethod
-    @abstractmethod
-    def getter(name: str, phase: str | None) -> int:
-        """The prepared call that reads a property on a mole basis."""
-
-    @staticmethod
-    @abstractmethod
-    def setter(name: str, phase: str | None) -> int: ...
-
-    @abstractmethod
-    def compound_ids(self) -> tuple[str, ...]: ...
+        self.target, self._count = target, 0
+        self._phase_list: PhaseList | str = THERMO10_PHASES
+        """Or why there is none."""
+        self.latest_failure = ""
+        """Why read_state got no flow or no composition."""
+        self._present: Names = ()
+        """The phases that it had last. They are usually there again, which saves a crossing."""
 
     @abstractmethod
     def constant(self, name: str) -> tuple[Any, ...]: ...
 
     @abstractmethod
-    def present_phases(self) -> tuple[str, ...]: ...
-
-    @abstractmethod
-    def kind_of(self, label: str) -> PhaseKind: ...
-
-    @abstractmethod
-    def scratch(self) -> Self:
-        """A new material with the same thermodynamics. The caller releases its target."""
-
-    @abstractmethod
-    def flash(self, specification: Specification) -> None:
-        """Flashes the overall composition that is stored."""
-
-    @abstractmethod
-    def store(self, *phases: PhaseState) -> None:
-        """Stores these phases' T, P and composition, for `calculate`."""
-
-    @abstractmethod
-    def calculate(self, wanted: Property, label: str) -> Vector: ...
-
-    @abstractmethod
-    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector: ...
-
-    @abstractmethod
     def calculate_pure(self, name: str, value: float) -> Vector:
         """A property of each compound at a temperature or pressure."""
 
-    def phase_kinds(self) -> dict[str, PhaseKind]:
-        return {"Vapor": "vapor", "Liquid": "liquid"}
+    def compound_ids(self) -> Compounds:
+        batch = _single(self.calls.compounds)
+        compounds = _compounds(*batch.unpack(batch.run(self.target)))
+        self._count = len(compounds)
+        return compounds
+
+    def begin(self) -> Compounds:
+        """Starts a calculation: reads the compounds, and the phases that are possible."""
+        return self.compound_ids()
+
+    @property
+    def phase_list(self) -> PhaseList:
+        if isinstance(self._phase_list, str):
+            raise HostError(self._phase_list)
+        return self._phase_list
+
+    def scratch(self) -> Self:
+        """A new material with the same thermodynamics. The caller releases its target."""
+        batch = _single(self.calls.copy)
+        (handle,) = batch.unpack(batch.run(self.target))
+        if not handle:
+            raise HostError(f"The host's {self.calls.copy.operation} returned no object.")
+        copy = type(self)(HostObject(int(handle)))
+        copy._count, copy._phase_list, copy._present = self._count, self._phase_list, self._present
+        return copy
+
+    def read_state(self) -> tuple[float, float, float, Vector | None]:
+        """T, P, the total flow or NaN, and the mole fractions if they are a composition."""
+        batch = _state(self.calls, self._count)
+        output = batch.run(self.target)
+        T, P, flow, count, total, lowest = batch.unpack(output)
+        self.latest_failure = str(self.target.failure()) if math.isnan(flow + count) else ""
+        return T, P, flow, self._composition(output, batch.arrays[0], count, total, lowest)
+
+    def read_phases(self, T: float, P: float) -> Phases:
+        """Nothing if their amounts do not add up."""
+        batch = _phases(self.calls, self._count, self._present)
+        output = batch.run(self.target)
+        return self._phases_in(batch, output, batch.unpack(output), T, P)
+
+    def flash(self, flow: float, z: Vector, specification: Specification) -> Phases:
+        """Fills and flashes the material, and reads its phases."""
+        T, P, h, s, _ = specification
+        absent = T is None, P is None, h is None, s is None
+        batch = _flash(self.calls, self._count, self._present, self.phase_list, absent)
+        given = [value for value in specification if value is not None]
+        output = batch.run(self.target, z.tobytes() + _THREE(flow, *given))
+        values = batch.unpack(output)
+        if T is None:
+            T, values = values[0], values[1:]
+        if P is None:
+            P, values = values[0], values[1:]
+        return self._phases_in(batch, output, values, T, P)
+
+    def calculate(self, wanted: Property, phases: Phases, is_stored: bool = False) -> Vector:
+        """A property of one phase or of two, which are first stored unless they already are."""
+        first = phases[0]
+        place = first.label if len(phases) == 1 else (first.label, phases[1].label)
+        batch, numbers = _property(self.calls, self._count, wanted.name, place, is_stored), b""
+        for phase in () if is_stored else phases:
+            numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
+        return batch.array(batch.run(self.target, numbers))
 
     def number(self, name: str, phase: str | None = None) -> float:
-        return self.target.number(self.getter(name, phase))
+        batch = _getter(self.calls, name, phase, None)
+        number: float = batch.unpack(batch.run(self.target))[0]
+        return number
 
     def numbers(self, name: str, phase: str | None = None) -> Vector:
-        return self.target.numbers(self.getter(name, phase))
+        batch = _getter(self.calls, name, phase, self._count)
+        return batch.array(batch.run(self.target))
 
-    def put(self, name: str, values: float | Vector, phase: str | None = None) -> None:
-        self.target.put(self.setter(name, phase), values)
+    def put(self, name: str, values: float | Vector, phase: Place = None) -> None:
+        numbers = _as_bytes(values)
+        _setter(self.calls, name, phase, len(numbers) // 8).run(self.target, numbers)
 
-    def put_specification(self, specification: Specification, vapor: Callable[[], str]) -> None:
-        for name, value in specification.given.items():
-            if name in SPECIFIED:
-                self.put(SPECIFIED[name], value)
-            else:
-                self.put("phaseFraction", value, vapor())
+    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
+        self.put(name, values, phases)
+
+    def conditions(self, phase: str | None) -> tuple[float, float]:
+        place = self.calls.conditions_of(phase)
+        return self.number("temperature", place), self.number("pressure", place)
+
+    def present_phases(self) -> Names:
+        batch = _single(self.calls.present())
+        return present_among(host.names_of(*batch.unpack(batch.run(self.target))))
+
+    def mark_equilibrium(self, labels: Names) -> None:
+        for step in self.calls.allow(labels, at_equilibrium=True):
+            _single(step).run(self.target)
+
+    def _phases_in(
+        self, batch: Batch, output: bytes, values: tuple[float, ...], T: float, P: float
+    ) -> Phases:
+        """`values` has the list of present phases, and each one's amount and summary."""
+        position, names = 1, host.names_of(values[0])
+        if names != self._present:
+            self._present, batch = names, _amounts(self.calls, self._count, names)
+            output = batch.run(self.target)
+            position, values = 0, batch.unpack(output)
+        found, total, kind_of = [], 0.0, self.phase_list.kind_of
+        for label, start in zip(present_among(names), batch.arrays, strict=True):
+            fraction, count, x_total, lowest = values[position : position + 4]
+            position += 4
+            # Some hosts list a phase of zero amount and give it no composition.
+            if fraction and count != count:
+                raise self.target.failure()
+            x = self._composition(output, start, count, x_total, lowest)
+            if x is not None and fraction >= 0:
+                found.append(PhaseState(label, kind_of(label), fraction, T, P, x))
+                total += fraction
+        if not abs(total - 1) <= BALANCE_TOLERANCE:
+            return ()
+        for phase in found:
+            phase.fraction /= total
+        return tuple(found)
+
+    def _composition(
+        self, output: bytes, start: int, count: float, total: float, lowest: float
+    ) -> Vector | None:
+        """Read-only fractions that sum to 1, or None if these are not a composition."""
+        if not (count == self._count and 0.999 <= total <= 1.001 and lowest >= -1e-9):
+            return None
+        x = array_in(output, start, self._count)
+        if lowest < 0 or not 1 - 1e-15 < total < 1 + 1e-15:
+            x = np.maximum(x, 0.0)
+            return frozen(x / x.sum())
+        return x
 
 
 class Material11(Material):
-    def __init__(self, target: HostObject) -> None:
-        super().__init__(target)
-        self._kinds: dict[str, str] = {}
+    calls = Calls11()
 
-    @staticmethod
-    @cache
-    def getter(name: str, phase: str | None) -> int:
-        return _access11("Get", name, phase)
+    __slots__ = ()
 
-    @staticmethod
-    @cache
-    def setter(name: str, phase: str | None) -> int:
-        return _access11("Set", name, phase)
-
-    def compound_ids(self) -> tuple[str, ...]:
-        return self.target.names(prepare("GetCompoundList"))
+    def begin(self) -> Compounds:
+        batch = _lists11()
+        ids, labels, states = batch.unpack(batch.run(self.target))
+        if labels != labels:
+            self._phase_list = str(self.target.failure())
+        else:
+            self._phase_list = listed_phases(labels, states) or _NO_STATES
+        compounds = _compounds(ids)
+        self._count = len(compounds)
+        return compounds
 
     def constant(self, name: str) -> tuple[Any, ...]:
         return self.target.call("ICapeThermoCompounds.GetCompoundConstant", (name,), None) or ()
-
-    def present_phases(self) -> tuple[str, ...]:
-        return self.target.names(prepare("GetPresentPhases"))
-
-    def kind_of(self, label: str) -> PhaseKind:
-        states = (s for each, s in self._aggregation().items() if each.lower() == label.lower())
-        return _KINDS.get(next(states, "").lower()) or kind_by_name(label)
-
-    def phase_kinds(self) -> dict[str, PhaseKind]:
-        states = self._aggregation().items()
-        return {label: _KINDS[state.lower()] for label, state in states if state.lower() in _KINDS}
-
-    def scratch(self) -> Self:
-        copy = type(self)(self.target.child("ICapeThermoMaterial.CreateMaterial"))
-        copy._kinds = self._kinds
-        return copy
-
-    def flash(self, specification: Specification) -> None:
-        # Allowing the phases comes first, since only a present phase accepts a phase fraction.
-        self._allow(tuple(self._aggregation()))
-        self.put_specification(specification, self._vapor)
-        self.target.run(prepare("CalcEquilibrium11", *specifications11(specification, self._vapor)))
-
-    def store(self, *phases: PhaseState) -> None:
-        self._allow(tuple(phase.label for phase in phases))
-        for phase in phases:
-            self.put("temperature", phase.T, phase.label)
-            self.put("pressure", phase.P, phase.label)
-            self.put("fraction", phase.x, phase.label)
-
-    def calculate(self, wanted: Property, label: str) -> Vector:
-        self.target.run(prepare("CalcSinglePhaseProp", (wanted.name,), label))
-        return self.numbers(wanted.name, label)
-
-    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector:
-        self.target.call("ICapeThermoPropertyRoutine.CalcTwoPhaseProp", (wanted.name,), labels)
-        return self.target.numbers(
-            prepare("ICapeThermoMaterial.GetTwoPhaseProp", wanted.name, labels, None)
-        )
 
     def calculate_pure(self, name: str, value: float) -> Vector:
         method = f"ICapeThermoCompounds.Get{variable_of(name)}DependentProperty"
         return np.array(self.target.call(method, (name,), float(value), None), np.float64)
 
-    def conditions(self, phase: str | None) -> tuple[float, float]:
-        return self.number("temperature", phase), self.number("pressure", phase)
-
-    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
-        self.target.put(prepare("ICapeThermoMaterial.SetTwoPhaseProp", name, phases, None), values)
-
-    def mark_equilibrium(self, labels: tuple[str, ...]) -> None:
-        self.target.run(prepare("SetPresentPhases", labels, True))
-
-    def _allow(self, labels: tuple[str, ...]) -> None:
-        self.target.run(prepare("SetPresentPhases", labels, False))
-
-    def _aggregation(self) -> dict[str, str]:
-        """The state of aggregation of each phase that the material can hold."""
-        if not self._kinds:
-            names = self.target.names(prepare("GetPhaseList"))
-            count = len(names) // 2
-            if not names or len(names) % 2:
-                raise HostError("The host's GetPhaseList did not give each phase a state.")
-            self._kinds.update(zip(names[:count], names[count:], strict=True))
-        return self._kinds
-
-    def _vapor(self) -> str:
-        for label, state in self._aggregation().items():
-            if _KINDS.get(state.lower()) == "vapor":
-                return label
-        raise ThermoError("The host's property package has no vapour phase.")
-
 
 class Material10(Material):
-    @staticmethod
-    @cache
-    def getter(name: str, phase: str | None) -> int:
-        return _access10("GetProp", name, phase)
+    calls: ClassVar[Calls10] = Calls10()
 
-    @staticmethod
-    @cache
-    def setter(name: str, phase: str | None) -> int:
-        return _access10("SetProp", name, phase)
-
-    def compound_ids(self) -> tuple[str, ...]:
-        return self.target.names(prepare("ComponentIds"))
+    __slots__ = ()
 
     def constant(self, name: str) -> tuple[Any, ...]:
-        return (
-            self.target.call("ICapeThermoMaterialObject.GetComponentConstant", (name,), None) or ()
-        )
-
-    def present_phases(self) -> tuple[str, ...]:
-        # The errata forbid these two here, because some hosts do return them.
-        labels = self.target.names(prepare("PhaseIds"))
-        return tuple(each for each in labels if each.lower() not in ("overall", "vaporliquid"))
-
-    def kind_of(self, label: str) -> PhaseKind:
-        return kind_by_name(label)
-
-    def scratch(self) -> Self:
-        return type(self)(self.target.child("ICapeThermoMaterialObject.Duplicate"))
-
-    def flash(self, specification: Specification) -> None:
-        self.put_specification(specification, lambda: "Vapor")
-        self.target.run(prepare("CalcEquilibrium10", flash_type10(specification)))
-
-    def store(self, *phases: PhaseState) -> None:
-        self.put("temperature", phases[0].T)
-        self.put("pressure", phases[0].P)
-        for phase in phases:
-            self.put("fraction", phase.x, phase.label)
-
-    def calculate(self, wanted: Property, label: str) -> Vector:
-        self.target.run(prepare("CalcProp", (wanted.name10,), (label,), "Mixture"))
-        return self.numbers(wanted.name, label)
-
-    def calculate_two_phase(self, wanted: Property, labels: tuple[str, str]) -> Vector:
-        return self.calculate(wanted, "".join(labels))
+        method = "ICapeThermoMaterialObject.GetComponentConstant"
+        return self.target.call(method, (name,), None) or ()
 
     def calculate_pure(self, name: str, value: float) -> Vector:
-        for variable, usual in (("temperature", 298.15), ("pressure", 101325.0)):
-            self.put(variable, value if variable[0] == variable_of(name).lower() else usual)
-        self.target.run(prepare("CalcProp", (name,), ("Overall",), "Pure"))
-        return self.target.numbers(prepare("GetProp", name, "Overall", "Pure", None))
-
-    def conditions(self, phase: str | None) -> tuple[float, float]:
-        return self.number("temperature"), self.number("pressure")
-
-    def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
-        self.put(name, values, "".join(phases))
+        conditions = (value, 101325.0) if variable_of(name) == "T" else (298.15, value)
+        puts = self.calls.put("temperature", None), self.calls.put("pressure", None)
+        batch = _single(*puts, *self.calls.pure(name, self._count))
+        return batch.array(batch.run(self.target, _TWO(*conditions)))
 
     def put_pure(self, name: str, values: Vector, phase: str | None) -> None:
-        self.target.put(prepare("SetProp", name, phase or "Overall", "Pure", None), values)
-
-    def mark_equilibrium(self, labels: tuple[str, ...]) -> None:
-        """Thermo 1.0 has no such call: a phase is present once it has values."""
+        _single(self.calls.put_pure(name, phase, len(values))).run(self.target, _as_bytes(values))
 
 
-def specifications11(specification: Specification, vapor: Callable[[], str]) -> tuple[Any, ...]:
-    """The arguments of Thermo 1.1's CalcEquilibrium."""
-    first, second = (
-        (SPECIFIED[name], None, "Overall")
-        if name in SPECIFIED
-        else ("phaseFraction", "Mole", vapor())
-        for name in specification.given
-    )
-    return first, second, "Unspecified" if specification.vapor_fraction is None else "Normal"
-
-
-def flash_type10(specification: Specification) -> str:
-    return "".join(name.upper() if name in SPECIFIED else "VF" for name in specification.given)
-
-
-def material_class(target: HostObject) -> type[Material] | None:
+def material_of(target: HostObject) -> Material | None:
     """Thermo 1.1 where the object offers both."""
     if target.supports("ICapeThermoMaterial"):
-        return Material11
-    return Material10 if target.supports("ICapeThermoMaterialObject") else None
+        return Material11(target)
+    return Material10(target) if target.supports("ICapeThermoMaterialObject") else None
 
 
-def normalised(fractions: Vector, count: int) -> Vector | None:
-    """Read-only fractions that sum to 1, or None if these are not a composition."""
-    total = float(fractions.sum())
-    if len(fractions) != count or not math.isclose(total, 1, abs_tol=1e-3):
-        return None
-    if fractions.min() < 0:
-        if fractions.min() < -1e-9:
-            return None
-        fractions = np.maximum(fractions, 0.0)
-        total = float(fractions.sum())
-    fractions /= total
-    fractions.setflags(write=False)
-    return fractions
+_NO_STATES = "The host's GetPhaseList did not give each phase a state."
+_single = cache(Batch)
 
 
-def _access11(verb: str, name: str, phase: str | None) -> int:
-    basis = phase_property(name).mole_basis
-    if phase is None:
-        return prepare(f"{verb}OverallProp", name, basis)
-    return prepare(f"{verb}SinglePhaseProp", name, phase, basis)
+def _as_bytes(values: float | Vector) -> bytes:
+    if isinstance(values, np.ndarray):
+        return values.astype(np.float64, copy=False).tobytes()
+    return _ONE(values)
 
 
-def _access10(method: str, name: str, phase: str | None) -> int:
-    wanted = phase_property(name)
-    calculation = None if name in SPECIAL else "Mixture"
-    return prepare(method, wanted.name10, phase or "Overall", calculation, wanted.mole_basis)
+@cache
+def _compounds(names_id: float) -> Compounds:
+    return Compounds(host.names_of(names_id))
 
 
-def kind_by_name(label: str) -> PhaseKind:
-    for start, kind in _KINDS.items():
-        if label.lower().startswith(start):
-            return kind
-    if label.rstrip("0123456789").upper() in ("V", "L"):
-        return "vapor" if label[0] in "vV" else "liquid"
-    raise ThermoError(
-        f"The host does not say whether its phase {label!r} is vapour, liquid or solid."
+@cache
+def _lists11() -> Batch:
+    return Batch(Calls11.compounds, Calls11.phase_list)
+
+
+@cache
+def _getter(calls: Calls, name: str, place: Place, count: int | None) -> Batch:
+    if count is None:
+        return Batch(calls.get(name, place))
+    return Batch(calls.get(name, place, _room(name, count)))
+
+
+@cache
+def _setter(calls: Calls, name: str, place: Place, count: int) -> Batch:
+    return Batch(calls.put(name, place, count))
+
+
+@cache
+def _state(calls: Calls, count: int) -> Batch:
+    amounts = calls.get("totalFlow", None), calls.get("fraction", None, count)
+    return Batch(
+        calls.get("temperature", None),
+        calls.get("pressure", None),
+        *(step._replace(may_fail=True) for step in amounts),
     )
+
+
+@cache
+def _amounts(calls: Calls, count: int, names: Names) -> Batch:
+    return Batch(
+        *(
+            step
+            for label in present_among(names)
+            for step in (
+                calls.get("phaseFraction", label),
+                calls.get("fraction", label, count)._replace(may_fail=True),
+            )
+        )
+    )
+
+
+@cache
+def _phases(calls: Calls, count: int, expected: Names) -> Batch:
+    return Batch(calls.present(expected or NAMES), *_amounts(calls, count, expected).steps)
+
+
+@cache
+def _flash(
+    calls: Calls, count: int, expected: Names, possible: PhaseList, absent: tuple[bool, ...]
+) -> Batch:
+    """`absent` tells which of T, P, h and s are not specified."""
+    given = tuple(name for name, lacks in zip(SPECIFIED, absent, strict=True) if not lacks)
+    steps: list[Step] = [calls.put("fraction", None, count), calls.put("totalFlow", None)]
+    # Allowing the phases comes first, since only a present phase accepts a phase fraction.
+    steps += calls.allow(possible.labels)
+    steps += (calls.put(SPECIFIED[name], None) for name in given)
+    vapor = ""
+    if len(given) == 1:
+        given, vapor = (*given, "vapor_fraction"), possible.vapor()
+        steps.append(calls.put("phaseFraction", vapor))
+    steps.append(calls.flash(given, vapor))
+    steps += (calls.get(SPECIFIED[name], None) for name in "TP" if name not in given)
+    return Batch(*steps, *_phases(calls, count, expected).steps)
+
+
+@cache
+def _property(
+    calls: Calls, count: int, name: str, place: str | tuple[str, str], is_stored: bool
+) -> Batch:
+    labels = () if is_stored else (place,) if isinstance(place, str) else place
+    steps = calls.allow(labels) if labels else []
+    for label in labels:
+        steps += (calls.put(n, calls.conditions_of(label)) for n in ("temperature", "pressure"))
+        steps.append(calls.put("fraction", label, count))
+    return Batch(*steps, calls.calculate(name, place), calls.get(name, place, _room(name, count)))
+
+
+def _room(name: str, count: int) -> int:
+    """A two-phase property's derivative by composition has a block for each phase."""
+    wanted = phase_property(name)
+    room: int = count**wanted.rank * (1 + wanted.is_two_phase)
+    return room

@@ -4,13 +4,15 @@ import io
 import logging
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 from capebridge.bridge.host import HostError, HostObject
 from capebridge.unit import log
+
+Value = TypeVar("Value")
 
 
 class Outbox:
@@ -90,49 +92,43 @@ class _Stream(io.TextIOBase):
         """A host's script may run meanwhile, and ask for such as its buffer's getvalue."""
         return getattr(vars(self).get("original"), name)
 
-    def swap_in(self) -> None:
-        if getattr(sys, self.name) is not self:
-            self.original = getattr(sys, self.name)
-            setattr(sys, self.name, self)
 
-    def swap_out(self) -> None:
-        if getattr(sys, self.name) is self:
-            setattr(sys, self.name, self.original)
-
-
-_STREAMS = (_Stream("stdout"), _Stream("stderr"))
+_OUT, _ERRORS = _Stream("stdout"), _Stream("stderr")
 _swapping = threading.Lock()
 _calls_under_way = 0
-_HANDLER = _Handler()
-_HANDLER.setFormatter(log.Formatter())
+_is_installed = False
 
 
 def install() -> None:
-    log.LOGGER.addHandler(_HANDLER)
-
-
-@contextmanager
-def sent_to(outbox: Outbox | None) -> Iterator[None]:
-    """The host may use this Python too, so its own streams are put back afterwards."""
-    if outbox is None or _HANDLER not in log.LOGGER.handlers:
-        yield
+    global _is_installed
+    if _is_installed:  # Two copies of the shim can share this Python.
         return
+    handler = _Handler()
+    handler.setFormatter(log.Formatter())
+    log.LOGGER.addHandler(handler)
+    _is_installed = True
+
+
+def sent_to(outbox: Outbox | None, action: Callable[..., Value], *arguments: Any) -> Value:
+    """The host may use this Python too, so its own streams are put back afterwards."""
+    global _calls_under_way
+    if outbox is None or not _is_installed:
+        return action(*arguments)
     token = _current.set(outbox)
-    _count_call(+1)
+    with _swapping:
+        _calls_under_way += 1
+        if sys.stdout is not _OUT:
+            _OUT.original, sys.stdout = sys.stdout, _OUT
+        if sys.stderr is not _ERRORS:
+            _ERRORS.original, sys.stderr = sys.stderr, _ERRORS
     try:
-        yield
+        return action(*arguments)
     finally:
-        _count_call(-1)
+        with _swapping:
+            _calls_under_way -= 1
+            if not _calls_under_way and sys.stdout is _OUT:
+                sys.stdout = _OUT.original
+            if not _calls_under_way and sys.stderr is _ERRORS:
+                sys.stderr = _ERRORS.original
         _current.reset(token)
         outbox.flush()
-
-
-def _count_call(step: int) -> None:
-    global _calls_under_way
-    with _swapping:
-        _calls_under_way += step
-        for stream in _STREAMS:
-            if _calls_under_way:
-                stream.swap_in()
-            else:
-                stream.swap_out()

@@ -39,10 +39,10 @@ class ModelComponent(CapeObject):
         self.selected_report = self.last_error = ""
         self.dirty = self.initialized = self._terminated = False
         self._busy = threading.Lock()
-        with sent_to(self.outbox):  # A model may print while it is imported.
-            self.adopt(
-                HostedModel(source, Mismatch(), "") if isinstance(source, Model) else self.open([])
-            )
+        if isinstance(source, Model):
+            self.adopt(HostedModel(source, Mismatch(), ""))
+        else:  # A model may print while it is imported.
+            self.adopt(sent_to(self.outbox, self.open, []))
 
     @classmethod
     def registered(cls, model: str, name: str) -> Self:
@@ -181,14 +181,21 @@ class ModelComponent(CapeObject):
 
     @contextmanager
     def exclusively(self) -> Iterator[None]:
-        """Refuses rather than waits: the caller may be the host, called from our Calculate."""
-        self.require_alive()
-        if not self._busy.acquire(blocking=False):
-            raise CallOrderError(f"{self.name} is busy. Wait until its calculation has ended.")
+        self.occupy()
         try:
             yield
         finally:
             self._busy.release()
+
+    def occupy(self) -> None:
+        """Refuses rather than waits: the caller may be the host, called from our Calculate."""
+        self.require_alive()
+        if not self._busy.acquire(False):
+            raise CallOrderError(f"{self.name} is busy. Wait until its calculation has ended.")
+
+    def shortcut(self, address: int) -> bool:
+        """Makes this kind's most frequent call on the numbers at an address, or declines."""
+        return False
 
     def require_alive(self) -> None:
         if self._terminated:

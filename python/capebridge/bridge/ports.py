@@ -1,14 +1,12 @@
 """A unit's ports as the host sees them, and how their streams reach a model."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
 from capebridge.bridge.component import CapeObject, serves
 from capebridge.bridge.host import HostObject
 from capebridge.bridge.host_thermo import HostThermo
-from capebridge.bridge.materials import Material, material_class
+from capebridge.bridge.materials import Material, material_of
 from capebridge.bridge.signals import read_signals, write_signals
 from capebridge.standard.errors import InputError
 from capebridge.unit.base import Unit
@@ -27,7 +25,7 @@ class HostPort(CapeObject):
         self._owner = owner
         self.socket: Socket = socket
         self.target: HostObject | None = None
-        self.material_class: type[Material] | None = None
+        self.material: Material | None = None
 
     def get_description(self) -> str:
         return str(self.socket.port.description)
@@ -51,15 +49,15 @@ class HostPort(CapeObject):
             if self not in self._owner.ports:
                 raise InputError(f"The model no longer has the port {self.name}.")
             target, carries = HostObject(handle), self.socket.port.carries
-            kind = material_class(target) if handle else None
+            material = material_of(target) if handle else None
             if carries is Carries.MATERIAL:
-                fits = kind is not None
+                fits = material is not None
             else:
-                fits = bool(handle) and kind is None and target.supports("ICapeCollection")
+                fits = bool(handle) and material is None and target.supports("ICapeCollection")
             if not fits:
                 raise InputError(f"The port {self.name} takes only {carries} streams.")
             self.release()
-            self.target, self.material_class = target, kind
+            self.target, self.material = target, material
 
     @serves("ICapeUnitPort.Disconnect")
     def disconnect(self) -> None:
@@ -69,39 +67,39 @@ class HostPort(CapeObject):
                 self.release()
 
     def release(self) -> None:
-        target, self.target, self.material_class = self.target, None, None
+        target, self.target, self.material = self.target, None, None
         if target:
             target.release()
 
 
-@contextmanager
-def connected_run(unit: Unit, ports: list[HostPort]) -> Iterator[Run]:
-    """A run on the host's streams. Its scratch material is released at the end."""
-    materials = {
-        port.name: port.material_class(port.target)
+class Wiring:
+    """The connected ports, sorted once for all the calculations until one of them changes."""
+
+    def __init__(self, ports: list[HostPort]) -> None:
         # A feed comes first, so that its package is the one that calculates.
-        for port in sorted(ports, key=lambda port: not port.socket.port.is_inlet)
-        if port.target and port.material_class
-    }
-    thermo = HostThermo(materials) if materials else None
-    try:
+        ordered = sorted(ports, key=lambda port: not port.socket.port.is_inlet)
+        self._materials = {port.name: port.material for port in ordered if port.material}
+        self._material_sockets = [(p.socket, p.material) for p in ordered if p.material]
+        self._signals = [(p.socket, p.target) for p in ports if p.target and not p.material]
+
+    def thermo(self) -> HostThermo | None:
+        """The caller closes it."""
+        return HostThermo(self._materials) if self._materials else None
+
+    def run(self, unit: Unit, thermo: HostThermo | None) -> Run:
         run = Run(unit, thermo)
-        for port in ports:
-            socket, is_inlet = port.socket, port.socket.port.is_inlet
-            if thermo and (material := materials.get(port.name)):
-                read = partial(thermo.read_feed, port.name, material)
-                run.connect(socket, read if is_inlet else partial(thermo.deliver, material))
-            elif port.target:
-                run.connect(
-                    socket, partial(read_signals, socket, port.target) if is_inlet else None
-                )
-        yield run
-    finally:
-        if thermo:
-            thermo.close()
+        if thermo is not None:
+            for socket, material in self._material_sockets:
+                if socket.port.is_inlet:
+                    run.connect(socket, partial(thermo.read_feed, socket.name, material))
+                else:
+                    run.connect(socket, partial(thermo.deliver, material))
+        for socket, target in self._signals:
+            is_inlet = socket.port.is_inlet
+            run.connect(socket, partial(read_signals, socket, target) if is_inlet else None)
+        return run
 
-
-def publish_signals(run: Run, ports: list[HostPort]) -> None:
-    for port in ports:
-        if port.target and not port.material_class and not port.socket.port.is_inlet:
-            write_signals(port.socket, port.target, run.links[port.name].signals)
+    def publish_signals(self, run: Run) -> None:
+        for socket, target in self._signals:
+            if not socket.port.is_inlet:
+                write_signals(socket, target, run.links[socket.name].signals)

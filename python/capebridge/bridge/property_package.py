@@ -1,9 +1,16 @@
 """A property package as the host sees it, in Thermo 1.1 and 1.0."""
 
+import ctypes
+import math
+import struct
+import time
+from functools import cache
 from typing import Any
 
+import numpy as np
+
 from capebridge.bridge.component import serves
-from capebridge.bridge.host import HostObject
+from capebridge.bridge.host import HostObject, names_of
 from capebridge.bridge.materials import Material, Material10, Material11
 from capebridge.bridge.model_component import ModelComponent
 from capebridge.bridge.thermo_component import ThermoComponent
@@ -15,6 +22,11 @@ from capebridge.standard.errors import CallOrderError, InputError, ModelError
 from capebridge.unit.layout import layout_of
 from capebridge.unit.loading import ModelReference
 
+_SECONDS_BETWEEN_LOOKS = 0.25
+# What dotnet/Shortcut.cs puts before the mole numbers.
+_HEAD = struct.Struct("6d")
+_Head = ctypes.c_char * _HEAD.size
+
 
 class PackageComponent(ModelComponent, ThermoComponent):
     twin = "PropertyPackage"
@@ -23,13 +35,13 @@ class PackageComponent(ModelComponent, ThermoComponent):
     def __init__(self, name: str, source: ModelReference | Model) -> None:
         self._material: Material11 | None = None
         self._ids: tuple[str, ...] = ()
-        self._calculators: dict[tuple[str, ...], Calculator] = {}
+        self._calculators: dict[tuple[str, ...] | None, Calculator] = {}
+        self._next_look = 0.0
         super().__init__(name, source)
 
     @property
     def calculator(self) -> Calculator:
-        self.require_alive()
-        return Calculator(self.usable_model())
+        return self._for(None)
 
     def invalidate(self) -> None:
         self._calculators = {}
@@ -76,6 +88,17 @@ class PackageComponent(ModelComponent, ThermoComponent):
         """Goes by the compounds at SetMaterial, as this call must not touch the material."""
         self._context()
         return self._for(self._ids).ln_phi(label, T, P, moles, flags)
+
+    def shortcut(self, address: int) -> bool:
+        """ln_phi alone, in place of the mole numbers. Anything unusual is left to `ln_phi`."""
+        label_id, T, P, count, total, lowest = _HEAD.unpack(_Head.from_address(address))
+        is_state = 0 < T < math.inf and 0 < P < math.inf and 0 < total < math.inf and lowest >= 0
+        if not (is_state and self._material and count == len(self._ids)):
+            return False
+        numbers = np.frombuffer(_doubles(len(self._ids)).from_address(address + _HEAD.size))
+        calculator = self._for(self._ids)
+        numbers[:] = calculator.plain_ln_phi(names_of(label_id)[0], T, P, numbers / total)
+        return True
 
     @serves("ICapeThermoPropertyRoutine.CalcSinglePhaseProp")
     def single_phase(self, names: Names, label: str | None) -> None:
@@ -135,15 +158,24 @@ class PackageComponent(ModelComponent, ThermoComponent):
             self._ids = ids
         return self._for(ids)
 
-    def _for(self, ids: tuple[str, ...]) -> Calculator:
-        """For a material's own subset and order of our compounds."""
+    def _for(self, ids: tuple[str, ...] | None) -> Calculator:
+        """For a material's own subset and order of our compounds, or with None for all."""
         self.require_alive()
+        if (now := time.monotonic()) > self._next_look:
+            # A package is called too often to look at its files each time.
+            self._next_look = now + _SECONDS_BETWEEN_LOOKS
+            self.usable_model()
         if ids not in self._calculators:
             package = self.usable_model()
             self._calculators[ids] = Calculator(
-                package if ids == package.compounds else View(package, ids)
+                package if ids is None or ids == package.compounds else View(package, ids)
             )
         return self._calculators[ids]
+
+
+@cache
+def _doubles(count: int) -> Any:
+    return ctypes.c_double * count
 
 
 def _supporting(handle: int, interface: str) -> HostObject:

@@ -1,8 +1,7 @@
 """A unit operation as the host sees it: ports, solving and reports."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
-from pathlib import Path
 
 from capebridge.bridge.component import Collection, serves
 from capebridge.bridge.debugging import settings
@@ -10,7 +9,7 @@ from capebridge.bridge.host import HostError
 from capebridge.bridge.hosted_model import HostedModel
 from capebridge.bridge.model_component import ModelComponent
 from capebridge.bridge.parameters import Verdict
-from capebridge.bridge.ports import HostPort, connected_run, publish_signals
+from capebridge.bridge.ports import HostPort, Wiring
 from capebridge.members import Model
 from capebridge.standard.errors import CallOrderError, InputError
 from capebridge.text import suggest
@@ -30,11 +29,12 @@ class UnitOperation(ModelComponent):
     def __init__(self, name: str, source: ModelReference | Model) -> None:
         self.ports: list[HostPort] = []
         self._status = _NOT_VALIDATED
+        self._wiring: Wiring | None = None
         super().__init__(name, source)
         self._port_collection = Collection("Ports", self.outbox, lambda: self.ports)
 
     def invalidate(self) -> None:
-        self._status = _NOT_VALIDATED
+        self._status, self._wiring = _NOT_VALIDATED, None
 
     def release_streams(self) -> None:
         for port in self.ports:
@@ -75,8 +75,7 @@ class UnitOperation(ModelComponent):
         with self.exclusively():
             self._require_initialized()
             try:
-                with connected_run(self.usable_model(), self.ports) as run:
-                    run.validate()
+                self._with_run(Run.validate)
             except (Exception, SystemExit) as error:
                 self._status, self.last_error = _INVALID, describe(error)
                 return False, self.last_error
@@ -85,28 +84,44 @@ class UnitOperation(ModelComponent):
 
     @serves("ICapeUnit.Calculate")
     def calculate(self) -> None:
-        with self.exclusively():
-            self._require_initialized()
+        self._require_initialized()
+        self.occupy()
+        try:
             self.dirty = True
-            try:
-                with connected_run(self.usable_model(), self.ports) as run:
-                    if folder := settings.FAILURES:
-                        self._calculate_recorded(run, folder)
-                    else:
-                        self._calculate(run)
-            except BaseException:
-                clear_results(self.model.instance)
-                raise
+            self._with_run(self._calculate_recorded if settings.FAILURES else self._calculate)
             self._status, self.last_error = _VALID, ""
+        except BaseException:
+            clear_results(self.model.instance)
+            raise
+        finally:
+            self._busy.release()
+
+    def shortcut(self, address: int) -> bool:
+        self.calculate()
+        return True
+
+    def _with_run(self, action: Callable[[Run], None]) -> None:
+        """A run on the host's streams. Its scratch material is released at the end."""
+        unit = self.usable_model()
+        self._wiring = wiring = self._wiring or Wiring(self.ports)
+        thermo = wiring.thermo()
+        try:
+            action(wiring.run(unit, thermo))
+        finally:
+            if thermo is not None:
+                thermo.close()
 
     def _calculate(self, run: Run) -> None:
-        run.calculate(partial(publish_signals, run, self.ports))
+        assert self._wiring
+        run.calculate(self._wiring.publish_signals)
 
-    def _calculate_recorded(self, run: Run, folder: Path) -> None:
+    def _calculate_recorded(self, run: Run) -> None:
         from capebridge.bridge.debugging.recording import recorded
 
-        with recorded(run, self.name, self.source, self.model.entries(), folder) as recording_run:
-            self._calculate(recording_run)
+        assert settings.FAILURES
+        entries = self.model.entries()
+        with recorded(run, self.name, self.source, entries, settings.FAILURES) as recording:
+            self._calculate(recording)
 
     @serves("ICapeUnitReport.reports")
     def report_names(self) -> list[str]:
@@ -132,4 +147,5 @@ class UnitOperation(ModelComponent):
 
     def _require_initialized(self) -> None:
         if not self.initialized:
+            self.require_alive()
             raise CallOrderError(f"{self.name} has not been initialised.", "Initialize")

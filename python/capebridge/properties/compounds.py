@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from capebridge.properties.state import Vector
+from capebridge.properties.state import Vector, sum_and_lowest
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 
@@ -47,7 +47,7 @@ def split_flows(flows: Flows, compounds: Compounds, scale: float = 0) -> tuple[f
     Negative round-off, judged against the larger of `scale` and the flows, becomes zero.
     """
     values = _in_order(flows, compounds)
-    lowest, total = values.min(), float(values.sum())
+    total, lowest = sum_and_lowest(values)
     if not (lowest >= 0 and math.isfinite(total)):
         sizes = np.abs(values[np.isfinite(values)])
         allowed = -_ROUND_OFF * sizes.max(initial=scale)
@@ -80,7 +80,7 @@ def equimolar(compounds: Compounds) -> Vector:
 
 
 def _in_order(flows: Flows, compounds: Compounds) -> Vector:
-    if isinstance(flows, Mapping):
+    if type(flows) is not np.ndarray and isinstance(flows, Mapping):
         by_position = {compounds.index(name): flow for name, flow in flows.items()}
         if len(by_position) < len(flows):
             raise InputError(f"A compound stands twice among the flows: {', '.join(flows)}.")

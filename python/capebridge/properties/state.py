@@ -17,6 +17,7 @@ GAS_CONSTANT = UNIVERSAL_CONSTANTS["molarGasConstant"]
 Vector = NDArray[np.float64]
 PhaseKind = Literal["vapor", "liquid", "solid"]
 
+_SHORT = 100
 _UNITS = {"T": " K", "P": " Pa", "h": " J/mol", "s": " J/(mol K)", "vapor_fraction": ""}
 
 
@@ -25,6 +26,14 @@ def frozen(values: ArrayLike) -> Vector:
     array = np.array(values, dtype=np.float64)
     array.setflags(write=False)
     return array
+
+
+def sum_and_lowest(values: Vector) -> tuple[float, float]:
+    """If there is a NaN, the sum is NaN. numpy's reductions are slow to start on short arrays."""
+    if len(values) > _SHORT:
+        return float(values.sum()), float(values.min())
+    items = values.tolist() or [0.0]
+    return sum(items), min(items)
 
 
 def as_number(value: object) -> float | None:
@@ -53,6 +62,13 @@ class Specification(NamedTuple):
     @classmethod
     def checked(cls, *values: object) -> "Specification":
         """Builds one from a user's values, given in the order of the fields."""
+        T, P, h, s, vapor_fraction = values
+        # The usual two cases, which need no conversion.
+        if type(P) is float and 0 < P < math.inf and s is vapor_fraction is None:
+            if type(T) is float and 0 < T < math.inf and h is None:
+                return tuple.__new__(cls, values)
+            if type(h) is float and math.isfinite(h) and T is None:
+                return tuple.__new__(cls, values)
         given = {
             name: _checked(name, value)
             for name, value in zip(cls._fields, values, strict=True)
@@ -85,7 +101,8 @@ def _checked(name: str, value: object) -> float:
     return number
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+# Not frozen only because that would make each one several times dearer to create.
+@dataclass(slots=True, eq=False)
 class PhaseState:
     """One phase of a flashed mixture."""
 
@@ -113,7 +130,10 @@ def vapor_fraction_of(phases: Phases) -> float:
 
 def add_up_to(phases: Phases, z: Vector, tolerance: float) -> bool:
     """Whether the phases together hold the overall composition. NaN never does."""
-    if not phases or any(phase.fraction < -tolerance for phase in phases):
-        return False
-    total = sum(phase.fraction * phase.x for phase in phases)
-    return bool(np.abs(total - z).max() <= tolerance)
+    miss = z
+    for phase in phases:
+        if phase.fraction < -tolerance:
+            return False
+        miss = miss - (phase.x if phase.fraction == 1 else phase.fraction * phase.x)
+    # The length of the miss is quicker to find than its largest part, and never smaller.
+    return bool(phases and (miss.dot(miss) <= tolerance**2 or np.abs(miss).max() <= tolerance))

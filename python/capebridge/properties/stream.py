@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,19 +38,24 @@ _ATTRIBUTES = {
 class Content:
     """What a stream holds. A host's feed has its phases read only if they are wanted."""
 
+    __slots__ = ("P", "T", "_phases", "flow", "flows", "z")
+
     def __init__(
-        self, flow: float, z: Vector, T: float, P: float, read_phases: Callable[[], Phases]
+        self, flow: float, z: Vector, T: float, P: float, phases: Phases | Callable[[], Phases]
     ) -> None:
-        self.flow, self.z, self.T, self.P = flow, z, T, P
-        self._read_phases = read_phases
+        self.flow, self.z, self.T, self.P, self._phases = flow, z, T, P, phases
+        self.flows: Vector | None = None
+        """Kept once it is asked for, so that an outlet can recognise it."""
 
     @classmethod
     def flashed(cls, flow: float, z: Vector, phases: Phases) -> "Content":
-        return cls(flow, z, phases[0].T, phases[0].P, lambda: phases)
+        return cls(flow, z, phases[0].T, phases[0].P, phases)
 
-    @cached_property
+    @property
     def phases(self) -> Phases:
-        return self._read_phases()
+        if not isinstance(self._phases, tuple):
+            self._phases = self._phases()
+        return self._phases
 
 
 class Stream:
@@ -103,7 +107,11 @@ class Stream:
     @property
     def flows(self) -> Vector:
         """Flow of each compound, mol/s."""
-        return frozen(self.flow * self.z)
+        content = self._content
+        if content.flows is None:
+            # On bytes, not even setflags can make it writable.
+            content.flows = np.frombuffer((content.flow * content.z).tobytes())
+        return content.flows
 
     @property
     def mass_flow(self) -> float:
@@ -138,7 +146,8 @@ class Stream:
     @property
     def enthalpy_flow(self) -> float:
         """Flow times h, W."""
-        return self.flow * self.h if self.flow else 0.0
+        flow = self._content.flow
+        return flow * self.h if flow else 0.0
 
     @property
     def vapor_fraction(self) -> float:

@@ -1,5 +1,6 @@
 """The one protocol that every source of thermodynamics implements."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -172,29 +173,41 @@ class Thermo(ABC):
         value = phase.known.get(wanted.name)
         if value is None:
             values = self.calculate_property(wanted, phase)
-            shape = (len(self.compounds),) * wanted.rank
-            if values.size != len(self.compounds) ** wanted.rank or np.isnan(values).any():
+            count, rank = len(self.compounds), wanted.rank
+            if values.size != count**rank or _has_nan(values):
                 raise ThermoError(
                     f"The thermodynamics gave {values} for {wanted.name} of the {phase.kind} "
                     f"at T = {phase.T:g} K and P = {phase.P:g} Pa."
                 )
-            value = frozen(values.reshape(shape)) if shape else float(values[0])
+            value = frozen(values.reshape((count,) * rank)) if rank else float(values.item())
             phase.known[wanted.name] = value
         return value
 
     def overall_value(self, wanted: Property, phases: Phases) -> float | Vector:
         """A property of a whole mixture, where its phases' values can be combined."""
+        if len(phases) == 1:
+            return self.phase_value(wanted, phases[0])
         present = [phase for phase in phases if phase.fraction > 0]
         if len(present) == 1:
             return self.phase_value(wanted, present[0])
         if wanted.additive:
-            return sum(p.fraction * self.phase_value(wanted, p) for p in present)
+            total: float | Vector = 0.0
+            for phase in present:
+                total += phase.fraction * self.phase_value(wanted, phase)
+            return total
         if wanted is _DENSITY:
             return 1 / sum(p.fraction / self.phase_value(wanted, p) for p in present)
         raise ThermoError(
             f"A mixture of {' and '.join(phase.kind for phase in present)} has no single "
             f"{wanted.name}. Ask one phase, as in stream.liquid.prop({wanted.name!r})."
         )
+
+
+def _has_nan(values: Vector) -> bool:
+    if values.size == 1:
+        return math.isnan(values.item())
+    # A sum of squares is NaN only if a value is, and is the quickest that numpy can tell.
+    return math.isnan(np.vdot(values, values))
 
 
 def _identity(text: object, constant: str) -> object:

@@ -73,7 +73,8 @@ class Unit(Model):
     if not TYPE_CHECKING:  # A visible __setattr__ would hide misspelt names from mypy.
 
         def __setattr__(self, name: str, value: object) -> None:
-            if not (name.startswith("_") or hasattr(type(self), name)):
+            is_declared = name in self._capebridge_members
+            if not (is_declared or name.startswith("_") or hasattr(type(self), name)):
                 raise ModelError(
                     f"{type(self).__name__} has no attribute {name!r}. "
                     f"{suggest(name, layout_of(self).members)} "

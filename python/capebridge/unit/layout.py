@@ -3,14 +3,13 @@
 import difflib
 import inspect
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from capebridge.members import Member, Model, declare, members_of, name_clashes, refuse_mistakes
 from capebridge.standard.errors import InputError
 from capebridge.standard.properties import any_name
 from capebridge.unit.parameters import Parameter
-from capebridge.unit.ports import Port, Socket
+from capebridge.unit.ports import Port
 from capebridge.unit.state import Report, Saved
 
 Kind = TypeVar("Kind")
@@ -26,31 +25,31 @@ _RESERVED = (
     "one_of",
     "self",
 )
-_CACHE = "_capebridge_layout"
 
 
-@dataclass(frozen=True)
 class Layout:
-    members: dict[str, Member[Any]]
-    ports: dict[str, Port[Any]]
-    sockets: dict[str, Socket]
-    parameters: dict[str, Parameter[Any]]
-    saved: dict[str, Saved[Any]]
-    reports: dict[str, Report]
-
-
-def layout_of(model: Model | type[Model]) -> Layout:
-    cls = model if isinstance(model, type) else type(model)
-    if _CACHE not in vars(cls):
-        members = members_of(cls)
-
+    def __init__(self, members: dict[str, Member[Any]]) -> None:
         def only(kind: type[Kind]) -> dict[str, Kind]:
             return {name: each for name, each in members.items() if isinstance(each, kind)}
 
-        sockets = {s.name: s for port in only(Port).values() for s in port.sockets()}
-        kinds = only(Parameter), only(Saved), only(Report)
-        setattr(cls, _CACHE, Layout(members, only(Port), sockets, *kinds))
-    layout: Layout = vars(cls)[_CACHE]
+        self.members = members
+        self.ports: dict[str, Port[Any]] = only(Port)
+        self.sockets = {each.name: each for port in self.ports.values() for each in port.sockets()}
+        self.parameters: dict[str, Parameter[Any]] = only(Parameter)
+        self.inputs = {name: each for name, each in self.parameters.items() if not each.output}
+        self.saved: dict[str, Saved[Any]] = only(Saved)
+        self.reports = only(Report)
+        outputs = {name: each.default for name, each in self.parameters.items() if each.output}
+        self.no_results = outputs | dict.fromkeys(self.reports, "")
+        """The outputs and reports as they are before a calculation."""
+
+
+def layout_of(model: Model | type[Model]) -> Layout:
+    layout: Layout | None = model._capebridge_layout
+    # A subclass first finds its base's.
+    if layout is None or layout.members is not model._capebridge_members:
+        cls = model if isinstance(model, type) else type(model)
+        cls._capebridge_layout = layout = Layout(members_of(cls))
     return layout
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -20,65 +21,62 @@ Deliver = Callable[[float, Vector, Specification], Phases]
 _SAME_VAPOR_FRACTION = 1e-7
 
 
+@dataclass(slots=True)
+class _Link:
+    """The part of a port's stream that changes."""
+
+    name: str
+    run: "Run"
+    transfer: Any
+    """Reads a feed's Stream or Content; or is an outlet's Deliver, or None."""
+    content: Content | None = None
+
+
 class PortStream(Stream):
     """A stream whose content arrives after its compounds are known."""
 
-    __slots__ = ("_name", "_run")
-    _name: str
-    _run: "Run"
+    __slots__ = ("_link",)
+    _link: _Link
 
-    def __init__(self, name: str, run: "Run", thermo: Thermo) -> None:
-        object.__setattr__(self, "_name", name)
-        object.__setattr__(self, "_run", run)
+    def __init__(self, name: str, run: "Run", thermo: Thermo, transfer: Any) -> None:
+        object.__setattr__(self, "_link", _Link(name, run, transfer))
         object.__setattr__(self, "_thermo", thermo)
+
+    @property
+    def _content(self) -> Content:  # type: ignore[override]
+        return self._link.content or self._missing_content()
 
     def _missing_content(self) -> Content:
         raise NotImplementedError
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            if name == "_content":
-                return self._missing_content()
-            return object.__getattribute__(self, name)
-
     def _subject(self) -> str:
-        return f"The stream on port {self._name}"
+        return f"The stream on port {self._link.name}"
 
     def __repr__(self) -> str:
         try:
             return super().__repr__()
         except ModelError:
-            return f"<port {self._name}, without a stream yet>"
+            return f"<port {self._link.name}, without a stream yet>"
 
 
 class InletStream(PortStream):
-    __slots__ = ("_read",)
-    _read: Callable[[], Stream]
-
-    def __init__(self, name: str, run: "Run", thermo: Thermo, read: Callable[[], Stream]) -> None:
-        super().__init__(name, run, thermo)
-        object.__setattr__(self, "_read", read)
+    __slots__ = ()
 
     def _missing_content(self) -> Content:
-        self._run.require_data(self._name)
-        content = self._read()._content
-        object.__setattr__(self, "_content", content)
+        link = self._link
+        link.run.require_data(link.name)
+        read = link.transfer()
+        link.content = content = read if isinstance(read, Content) else read._content
         return content
 
     def set(self, *args: object, **kwargs: object) -> None:
-        raise ModelError(f"{self._name} is a feed, which cannot be set. Only outlets can.")
+        raise ModelError(f"{self._link.name} is a feed, which cannot be set. Only outlets can.")
 
 
 class OutletStream(PortStream):
     """A product. Once it is set, it reads like any other stream."""
 
-    __slots__ = ("_deliver",)
-    _deliver: Deliver | None
-
-    def __init__(self, name: str, run: "Run", thermo: Thermo, deliver: Deliver | None) -> None:
-        super().__init__(name, run, thermo)
-        object.__setattr__(self, "_deliver", deliver)
+    __slots__ = ()
 
     def set(
         self,
@@ -94,7 +92,7 @@ class OutletStream(PortStream):
 
         The outlet is flashed at once.
         """
-        self._run.require_calculating(self._name)
+        self._link.run.require_calculating(self._link.name)
         values = T, P, h, s, vapor_fraction
         try:
             if isinstance(flows, Stream) and all(value is None for value in values):
@@ -104,38 +102,44 @@ class OutletStream(PortStream):
         except (InputError, ThermoError) as error:
             # A failed flash has overwritten the host's material, so an earlier set is void.
             self.forget()
-            raise type(error)(f"Outlet {self._name}: {error}") from error.__cause__
-        object.__setattr__(self, "_content", content)
+            raise type(error)(f"Outlet {self._link.name}: {error}") from error.__cause__
+        self._link.content = content
 
     def forget(self) -> None:
         """Makes the outlet unset again."""
-        with suppress(AttributeError):
-            object.__delattr__(self, "_content")
+        self._link.content = None
 
     def require_set(self) -> None:
         _ = self._content
 
     def _missing_content(self) -> Content:
         raise ModelError(
-            f"The outlet {self._name} is connected but not set. calculate() must call its "
+            f"The outlet {self._link.name} is connected but not set. calculate() must call its "
             "set(...), with zero flows if nothing leaves there."
         )
 
     def _flashed(self, flows: Stream | Flows, specification: Specification) -> Content:
+        flow, z = self._split(flows)
+        deliver = self._link.transfer
+        flash = partial(deliver, flow) if deliver else None
+        return Content.flashed(flow, z, self._thermo.solve(z, specification, flash))
+
+    def _split(self, flows: Stream | Flows) -> tuple[float, Vector]:
         if isinstance(flows, Stream):
             require_same_thermo((self, flows))
-            flow, z = flows.flow, flows.z
-        else:
-            feeds = self._run.feeds
-            flow, z = split_flows(flows, self.compounds, sum(feed.flow for feed in feeds))
-            if not flow:
-                z = feeds[0].z if feeds else equimolar(self.compounds)
-        flash = partial(self._deliver, flow) if self._deliver else None
-        return Content.flashed(flow, z, self._thermo.solve(z, specification, flash))
+            return flows.flow, flows.z
+        feeds, scale = self._link.run.feeds, 0.0
+        for feed in feeds:
+            content = feed._content
+            if flows is content.flows and content.flow:  # A feed's own flows need no check.
+                return content.flow, content.z
+            scale += content.flow
+        flow, z = split_flows(flows, self.compounds, scale)
+        return flow, z if flow else feeds[0].z if feeds else equimolar(self.compounds)
 
     def _like(self, stream: Stream) -> Content:
         require_same_thermo((self, stream))
-        if self._deliver is None:
+        if self._link.transfer is None:
             return stream._content
         # T and P do not fix a boiling pure compound, and fix a narrow boiler badly.
         wanted = stream.vapor_fraction

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from capebridge.members import Member, Stage, Value, stage_of
+from capebridge.members import Member, Model, Value
 from capebridge.properties.state import Vector, as_number, frozen
 from capebridge.standard.dimensions import dimension_of
 from capebridge.standard.errors import BoundsError, DefinitionError, InputError, ModelError
@@ -49,11 +49,11 @@ class Parameter(Member[Value]):
     def initial(self) -> Value:
         return self.default
 
-    def __set__(self, unit: object, value: Value) -> None:
-        stage = stage_of(unit)
-        if self.output and stage is not Stage.CALCULATING:
+    def __set__(self, unit: Model, value: Value) -> None:
+        stage = unit._capebridge_stage
+        if self.output and stage != "calculating":
             raise ModelError(f"{self.name} is an output, which only calculate() may set.")
-        if not self.output and stage is not Stage.IDLE:
+        if not self.output and stage != "idle":
             raise ModelError(
                 f"{self.name} is an input, so the model may not change it. Use a local "
                 "variable, or declare a second parameter with output=True."
@@ -75,6 +75,8 @@ class Bounded(Parameter[Value]):
         if lower is not None and upper is not None and lower > upper:
             raise DefinitionError(f"lower={lower} is above upper={upper}. Swap them.")
         self.lower, self.upper = lower, upper
+        self._lowest = -math.inf if lower is None else lower
+        self._highest = math.inf if upper is None else upper
 
     def _measure(self, unit: str, difference: bool) -> None:
         if not isinstance(unit, str):
@@ -127,6 +129,8 @@ class Real(Bounded[float]):
         return number
 
     def check(self, value: object) -> float:
+        if type(value) is float and self._lowest <= value <= self._highest:
+            return value
         number = self.convert(value)
         if self.lacks(number) and not (self.output or self.lacks(self.default)):
             raise self._refusal("a number", number)
@@ -281,7 +285,7 @@ class Array(Bounded[Vector]):
     def lacks(self, value: object) -> bool:
         return self.size is not None and isinstance(value, np.ndarray) and not value.size
 
-    def __set__(self, unit: object, value: ArrayLike) -> None:
+    def __set__(self, unit: Model, value: ArrayLike) -> None:
         super().__set__(unit, self.convert(value))
 
 

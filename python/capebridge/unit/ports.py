@@ -1,6 +1,8 @@
 """Declarations of ports."""
 
 import enum
+from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Never, Self, overload
 
 from capebridge.members import Member, Value
@@ -48,12 +50,12 @@ class Port(Member[Value]):
     def sockets(self) -> list[Socket]:
         return [Socket(self.name, self)]
 
-    def gather(self, links: list[Any]) -> Any:
-        """What the model sees, given the links of the connected sockets."""
-        return links[0] if links else None
+    def among(self, links: Mapping[str, Any]) -> Any:
+        """What the model sees, given the link on each of its connected sockets."""
+        return links.get(self.name)
 
     def initial(self) -> Any:
-        return self.gather([])
+        return self.among({})
 
     def __set__(self, unit: object, value: Never) -> None:
         cure = "It can only be read."
@@ -81,8 +83,12 @@ class PortList(Port[list[Value]]):
     def sockets(self) -> list[Socket]:
         return [Socket(f"{self.name}_{i}", self) for i in range(1, self.count + 1)]
 
-    def gather(self, links: list[Any]) -> Any:
-        return links
+    def among(self, links: Mapping[str, Any]) -> Any:
+        return [links[name] for name in self._names if name in links]
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return [socket.name for socket in self.sockets()]
 
 
 class Inlets(PortList[Stream]):

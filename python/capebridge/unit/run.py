@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from capebridge.members import STAGE, Model, Stage, stage_of
+from capebridge.members import Model, Stage
 from capebridge.properties import Thermo
 from capebridge.standard.errors import InputError, ModelError
 from capebridge.standard.properties import any_name
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 _LINKS = "_capebridge_links"
+_MATERIAL = Carries.MATERIAL
 
 
 class Run:
@@ -25,105 +26,100 @@ class Run:
     def __init__(self, unit: "Unit", thermo: Thermo | None) -> None:
         self.unit, self.thermo = unit, thermo
         self.layout = layout_of(unit)
-        self.stage = Stage.IDLE
+        self.stage: Stage = "idle"
         self.links: dict[str, Any] = {}
         self.feeds: list[InletStream] = []
+        self._outlets: list[Any] = []
         self.transfers: dict[str, Callable[..., Any] | None] = {}
 
     def connect(self, socket: Socket, transfer: Callable[..., Any] | None = None) -> None:
         """`transfer` reads an inlet's Stream or Signals, or is a material outlet's Deliver."""
-        port, name = socket.port, socket.name
-        self.transfers[name] = transfer
-        if port.carries is not Carries.MATERIAL:
-            kind = Energy if port.carries is Carries.ENERGY else Information
-            self.links[name] = kind(name, self, transfer)
+        name, port = socket
+        link: Any
+        if port.carries is not _MATERIAL:
+            link = (Energy if port.carries is Carries.ENERGY else Information)(name, self, transfer)
         elif self.thermo is None:
             raise InputError(f"{name} needs thermodynamics. Give a feed, or thermo=package.")
-        elif port.is_inlet and transfer is not None:
-            self.links[name] = feed = InletStream(name, self, self.thermo, transfer)
-            self.feeds.append(feed)
+        elif port.is_inlet:
+            self.feeds.append(link := InletStream(name, self, self.thermo, transfer))
         else:
-            self.links[name] = OutletStream(name, self, self.thermo, transfer)
+            link = OutletStream(name, self, self.thermo, transfer)
+        self.links[name], self.transfers[name] = link, transfer
+        if not port.is_inlet:
+            self._outlets.append(link)
 
     def validate(self) -> None:
         """Raises unless the connections, the inputs and the model's own validate() agree."""
-        if stage_of(self.unit) is not Stage.IDLE:
+        unit, links, problems = self.unit, self.links, []
+        if unit._capebridge_stage != "idle":
             raise ModelError("A unit cannot be solved from inside its own calculation.")
-        values = vars(self.unit)
-        connected: dict[str, list[Any]] = {name: [] for name in self.layout.ports}
-        for name, socket in self.layout.sockets.items():
-            if name in self.links:
-                connected[socket.port.name].append(self.links[name])
-        values[_LINKS] = self.links
-        problems = []
+        values = unit.__dict__
+        values[_LINKS] = links
         for name, port in self.layout.ports.items():
-            values[name] = port.gather(connected[name])
-            if not (connected[name] or port.optional):
+            values[name] = connected = port.among(links)
+            if not port.optional and (
+                connected is None or (type(connected) is list and not connected)
+            ):
                 problems.append(unconnected(port))
-        for name, parameter in self.layout.parameters.items():
-            if not parameter.output and parameter.lacks(values[name]):
+        for name, parameter in self.layout.inputs.items():
+            if parameter.lacks(values[name]):
                 problems.append(f"The parameter {name} has no value. Give it one.")
-        if lacking := [
-            n for n in self.unit.needs if self.thermo and not self.thermo.offers(any_name(n))
-        ]:
-            problems.append(
-                f"The model needs {', '.join(lacking)}, which the property package lacks."
-            )
+        if unit.needs and self.thermo:
+            lacking = ", ".join(n for n in unit.needs if not self.thermo.offers(any_name(n)))
+            if lacking:
+                problems.append(f"The model needs {lacking}, which the property package lacks.")
         if problems:
             raise InputError(" ".join(problems))
-        verdict = self._call(self.unit.validate, Stage.VALIDATING)
+        verdict = self._call(unit.validate, "validating")
         if not (verdict is None or verdict is True):
             raise ModelError(
                 f"validate() returned {verdict!r}. To refuse, raise an exception that says why."
             )
 
-    def calculate(self, publish: Callable[[], None] | None = None) -> None:
+    def calculate(self, publish: "Callable[[Run], None] | None" = None) -> None:
         """Validates and calculates. A failure leaves no results, and saved state as it was.
 
         `publish` is the host's last step, whose failure is the calculation's too.
         """
-        values = vars(self.unit)
-        before = {name: each.copied(values[name]) for name, each in self.layout.saved.items()}
-        outlets = [link for name, link in self.links.items() if self._is_outlet(name)]
+        values, layout, before = self.unit.__dict__, self.layout, {}
+        for name, each in layout.saved.items():
+            before[name] = each.copied(values[name])
         try:
-            clear_results(self.unit)
+            values.update(layout.no_results)
             self.validate()
-            self._call(self.unit.calculate, Stage.CALCULATING)
-            for outlet in outlets:
+            self._call(self.unit.calculate, "calculating")
+            for outlet in self._outlets:
                 outlet.require_set()
-            for name, each in self.layout.saved.items():
+            for name, each in layout.saved.items():
                 each.copied(values[name])
             if publish:
-                publish()
+                publish(self)
         except BaseException as error:
-            values.update(before)
-            clear_results(self.unit)
-            for outlet in outlets:
+            values.update(before | layout.no_results)
+            for outlet in self._outlets:
                 outlet.forget()
             if type(error) is ValueError and "read-only" in str(error):
                 error.add_note("The arrays of streams and parameters are fixed: change a .copy().")
             raise
 
     def require_data(self, port: str) -> None:
-        if self.stage is Stage.VALIDATING:
+        if self.stage == "validating":
             raise ModelError(
                 f"validate() read the stream on {port}, but simulators validate before streams "
                 "have values. Move that check to calculate()."
             )
 
     def require_calculating(self, port: str) -> None:
-        if self.stage is not Stage.CALCULATING:
+        if self.stage != "calculating":
             raise ModelError(f"The outlet {port} can be set only inside calculate().")
 
-    def _is_outlet(self, name: str) -> bool:
-        return not self.layout.sockets[name].port.is_inlet
-
     def _call(self, method: Callable[[], object], stage: Stage) -> object:
-        self.stage = vars(self.unit)[STAGE] = stage
+        values = self.unit.__dict__
+        self.stage = values["_capebridge_stage"] = stage
         try:
             return method()
         finally:
-            self.stage = vars(self.unit)[STAGE] = Stage.IDLE
+            self.stage = values["_capebridge_stage"] = "idle"
 
 
 def links_of(unit: "Unit") -> dict[str, Any]:
@@ -133,11 +129,7 @@ def links_of(unit: "Unit") -> dict[str, Any]:
 
 
 def clear_results(unit: Model) -> None:
-    layout, values = layout_of(unit), vars(unit)
-    for name, parameter in layout.parameters.items():
-        if parameter.output:
-            values[name] = parameter.default
-    values.update(dict.fromkeys(layout.reports, ""))
+    vars(unit).update(layout_of(unit).no_results)
 
 
 def unconnected(port: Port[Any]) -> str:

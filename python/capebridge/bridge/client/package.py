@@ -12,7 +12,8 @@ from capebridge.bridge.client import parameters, runtime
 from capebridge.bridge.client.material import MaterialComponent
 from capebridge.bridge.client.services import start
 from capebridge.bridge.host import HostError, HostObject
-from capebridge.bridge.materials import SPECIFIED, flash_type10, kind_by_name, specifications11
+from capebridge.bridge.material_calls import SPECIFIED, flash_type10, specifications11
+from capebridge.bridge.phase_list import kind_by_name
 from capebridge.bridge.property_package import PackageComponent
 from capebridge.properties import Compounds, MaterialObject, PropertyPackage, Thermo
 from capebridge.properties.material.material_object import StoreAccess
@@ -135,6 +136,7 @@ class ComPackage(Thermo):
         self, z: Vector, specification: Specification, labels: Collection[str]
     ) -> Phases:
         vapor = next((label for label, kind in self._kinds.items() if kind == "vapor"), "Vapor")
+        given = tuple(specification.given)
         with self._emptied() as material:
             material.put("fraction", z)
             if not self._is_old:
@@ -147,12 +149,12 @@ class ComPackage(Thermo):
                 )
             if self._is_old:
                 self.component.call(
-                    f"{_OLD}.CalcEquilibrium", self._lent.handle, flash_type10(specification), None
+                    f"{_OLD}.CalcEquilibrium", self._lent.handle, flash_type10(given), None
                 )
             else:
                 self.component.call(
                     "ICapeThermoEquilibriumRoutine.CalcEquilibrium",
-                    *specifications11(specification, lambda: vapor),
+                    *specifications11(given, vapor),
                 )
             try:
                 phases = tuple(

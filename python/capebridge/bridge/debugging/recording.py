@@ -130,16 +130,16 @@ def _answered(socket: Socket, thermo: Answering, transfer: Any) -> Callable[...,
     if not is_material:
         return partial(thermo.answer, (f"values on {name}", ()), transfer)
 
-    def read_feed() -> Stream:
-        read: list[Stream] = []
+    def read_feed() -> Content:
+        read: list[Content] = []
 
         def ask() -> list[Any]:
             read.append(feed := transfer())
             return [feed.flow, feed.z.tolist(), feed.T, feed.P]
 
         flow, z, T, P = thermo.answer((f"feed on {name}", ()), ask)
-        phases = partial(thermo.phases, (f"phases on {name}", ()), lambda: read[0]._content.phases)
-        return Stream(thermo, Content(flow, frozen(z), T, P, phases))
+        phases = partial(thermo.phases, (f"phases on {name}", ()), lambda: read[0].phases)
+        return Content(flow, frozen(z), T, P, phases)
 
     return read_feed
 

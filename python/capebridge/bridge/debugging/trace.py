@@ -1,15 +1,20 @@
 """Logs each call between host and model: its arguments, its result and its time."""
 
+import ctypes
 import logging
 import logging.handlers
+import math
 import reprlib
+import struct
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from capebridge.bridge import host
+from capebridge.bridge.batch import NUMBER, OBJECT, Step
 from capebridge.bridge.component import CapeObject
 from capebridge.standard.errors import SetupError
 
@@ -62,19 +67,14 @@ class _Log(threading.local):
 
 
 class _TracedShim:
-    """The shim's HostGateway, with its two ways to call the host logged."""
+    """The shim's HostGateway, with each call on the host logged."""
 
-    def __init__(self, shim: Any, run: host.Runner, log: _Log) -> None:
-        self._shim, self._run, self._log = shim, run, log
-        self._prepared: dict[int, tuple[str, tuple[object, ...]]] = {}
+    def __init__(self, shim: Any, log: _Log) -> None:
+        self._shim, self._run, self._log = shim, host.run, log
+        self._steps: dict[int, list[tuple[int, Step]]] = {}
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._shim, name)
-
-    def Prepare(self, method: str, arguments: tuple[object, ...]) -> int:
-        call: int = self._shim.Prepare(method, arguments)
-        self._prepared[call] = method.rstrip("01"), arguments
-        return call
 
     def Call(self, handle: int, method: str, arguments: tuple[object, ...]) -> Any:
         return self._log.timed(
@@ -83,20 +83,41 @@ class _TracedShim:
             lambda reply: f"= {_brief(reply[0])}" if reply else self._failure(),
         )
 
-    def run(self, handle: int, call: int, address: int, count: int) -> int:
-        method, arguments = self._prepared[call]
-        numbers = [host.buffered(count)] if count else []
-        result: int = self._log.timed(
-            _shown(f"host #{handle}", method, (*arguments, *numbers)),
-            lambda: self._run(handle, call, address, count),
-            self._outcome,
-        )
-        return result
+    def prepare(self, steps: Sequence[Step]) -> int:
+        """Each step becomes a batch of its own, so that it has its own time."""
+        batch: int = self._shim.Prepare([])
+        strict = (step._replace(may_fail=False).flattened() for step in steps)
+        self._steps[batch] = list(zip(map(self._shim.Prepare, zip(strict)), steps, strict=True))
+        return batch
 
-    def _outcome(self, code: int) -> str:
-        if code == host.FAILED:
+    def run(self, handle: int, batch: int, numbers: bytes, output: Any) -> int:
+        start = 0
+        for single, step in self._steps[batch]:
+            own, numbers = numbers[: step.input_size], numbers[step.input_size :]
+            results = (ctypes.c_char * step.output_size).from_buffer(output, start)
+            start += step.output_size
+            arguments = (_doubles(own) if type(each) is int else each for each in step.arguments)
+            status: int = self._log.timed(
+                _shown(f"host #{handle}", step.operation, tuple(arguments)),
+                partial(self._run, handle, single, own, results),
+                partial(self._outcome, step, results),
+            )
+            if status == host.FAILED and step.may_fail:
+                struct.pack_into("d", results, 0, math.nan)
+            elif status != host.DONE:
+                return status
+        return host.DONE
+
+    def _outcome(self, step: Step, output: Any, status: int) -> str:
+        if status == host.FAILED:
             return self._failure()
-        return f"= {_brief(host.names_of(code) if code < 0 else host.buffered(code) or None)}"
+        values, kinds = _doubles(output.raw), [each for each in step.results if each is not None]
+        shown: list[Any] = values
+        if kinds and isinstance(kinds[0], int):
+            shown = [values[3 : 3 + int(values[0])]]
+        elif kinds and kinds[0] not in (NUMBER, OBJECT):
+            shown = list(map(host.names_of, values))
+        return f"= {', '.join(map(_brief, shown)) or None}"
 
     def _failure(self) -> str:
         return f"FAILED: {self._shim.LastFailure}"
@@ -116,10 +137,6 @@ def traced(call: Callable[..., Any], path: Path) -> Callable[..., Any]:
     file.setFormatter(logging.Formatter("%(asctime)s %(process)d/%(thread)d %(message)s"))
     log = _Log(file)
 
-    def wrap(shim: Any, run: host.Runner) -> tuple[Any, host.Runner]:
-        traced_shim = _TracedShim(shim, run, log)
-        return traced_shim, traced_shim.run
-
     def traced_call(target: CapeObject | None, operation: str, *arguments: Any) -> Any:
         return log.timed(
             _shown(target.name if target else "new", operation, arguments),
@@ -129,8 +146,12 @@ def traced(call: Callable[..., Any], path: Path) -> Callable[..., Any]:
             ),
         )
 
-    host.intercept(wrap)
+    host.intercept(lambda shim: _TracedShim(shim, log))
     return traced_call
+
+
+def _doubles(data: bytes) -> list[float]:
+    return list(struct.unpack(f"{len(data) // 8}d", data))
 
 
 def _shown(target: str, method: str, arguments: tuple[object, ...]) -> str:

@@ -10,7 +10,6 @@ from capebridge.flowsheet.solving.loop import Loop
 from capebridge.flowsheet.solving.passes import UnitFailure, calculate
 from capebridge.flowsheet.solving.recycle_solvers import SOLVERS
 from capebridge.flowsheet.solving.specs import meet_specs
-from capebridge.members import STAGE, Stage
 from capebridge.standard.errors import CapeBridgeError, ConvergenceError
 from capebridge.unit import log
 from capebridge.unit.failures import describe
@@ -58,7 +57,7 @@ def _observe(solution: Solution) -> None:
     view = _view(solution) if solution.flowsheet.monitors else None
     for name, template in solution.flowsheet.monitors.items():
         monitor = copy.deepcopy(template)
-        vars(monitor)[STAGE] = Stage.CALCULATING
+        monitor._capebridge_stage = "calculating"
         try:
             monitor.observe(view)  # type: ignore[arg-type]
         except (Exception, SystemExit) as error:

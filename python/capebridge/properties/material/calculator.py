@@ -6,13 +6,23 @@ It serves both our own material object and a host's material given to a Python p
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.material.store import find_label
-from capebridge.properties.state import Phases, PhaseState, Specification, Vector, add_up_to, frozen
+from capebridge.properties.state import (
+    PhaseKind,
+    Phases,
+    PhaseState,
+    Specification,
+    Vector,
+    add_up_to,
+    frozen,
+    sum_and_lowest,
+)
 from capebridge.properties.thermo import Thermo
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError, NotSupportedError
@@ -48,6 +58,7 @@ _LETTERS = {
     "S": "entropy",
 }
 _FLASH_TYPES = {a + b: (_LETTERS[a], _LETTERS[b]) for a in _LETTERS for b in _LETTERS}
+_LN_PHI = phase_property(LN_PHI)
 _LN_PHI_FLAGS = {1: "", 2: ".Dtemperature", 4: ".Dpressure", 8: ".Dmoles"}
 
 
@@ -76,9 +87,16 @@ class Access10(Access, Protocol):
 class Calculator:
     def __init__(self, thermo: Thermo) -> None:
         self.thermo = thermo
+        self._phases: dict[str | None, tuple[str, PhaseKind]] = {}
 
     def label(self, name: str | None) -> str:
-        return find_label(name, self.thermo)
+        return self._phase_named(name)[0]
+
+    def _phase_named(self, name: str | None) -> tuple[str, PhaseKind]:
+        if name not in self._phases:
+            label = find_label(name, self.thermo)
+            self._phases[name] = label, self.thermo.phase_kinds[label]
+        return self._phases[name]
 
     def pair(self, names: Names) -> tuple[str, str]:
         labels = [self.label(name) for name in listed(names)]
@@ -170,6 +188,12 @@ class Calculator:
             self._values(phase_property(LN_PHI + suffix), phase) if flags & flag else None
             for flag, suffix in _LN_PHI_FLAGS.items()
         )
+
+    def plain_ln_phi(self, label: str, T: float, P: float, x: Vector) -> Vector | float:
+        """For values that the caller has checked."""
+        label, kind = self._phase_named(label)
+        x.setflags(write=False)
+        return self.thermo.phase_value(_LN_PHI, PhaseState(label, kind, 1.0, T, P, x))
 
     def single_phase(self, material: Access, names: Names, label: str | None) -> None:
         """Nothing is written unless every property can be calculated."""
@@ -330,17 +354,19 @@ class Calculator:
     def _state(self, label: str, T: float, P: float, x: Vector, needs_unit_sum: bool) -> PhaseState:
         Specification.checked(T, P, None, None, None)
         return PhaseState(
-            label, self.thermo.phase_kinds[label], 1.0, T, P, self._composition(x, needs_unit_sum)
+            *self._phase_named(label), 1.0, T, P, self._composition(x, needs_unit_sum)
         )
 
     def _composition(self, x: Vector, needs_unit_sum: bool) -> Vector:
-        count, total = len(self.thermo.compounds), float(x.sum())
-        if len(x) != count or not 0 < total < math.inf or x.min() < -1e-9 * total:
+        count, (total, lowest) = len(self.thermo.compounds), sum_and_lowest(x)
+        if len(x) != count or not 0 < total < math.inf or lowest < -1e-9 * total:
             raise InputError(f"{x.tolist()} is not a composition of {count} compounds.")
         if needs_unit_sum and abs(total - 1) > 1e-3:
             raise InputError(f"The overall mole fractions sum to {total:g}, not to 1.")
-        clipped = np.maximum(x, 0)
-        return frozen(clipped / clipped.sum())
+        if lowest < 0:
+            x = np.maximum(x, 0)
+            total = float(x.sum())
+        return frozen(x / total)
 
     def _constant_or_undefined(self, name: str) -> list[Any]:
         undefined = None if name in standard.TEXT_CONSTANTS else math.nan
@@ -375,6 +401,7 @@ def listed(names: Names | str) -> list[str]:
     return found
 
 
+@cache
 def pure_name(name: str) -> str | None:
     """The standard's spelling of a property of T or P alone, or None for any other."""
     stem, dot, suffix = name.partition(".")

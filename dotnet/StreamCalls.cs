@@ -1,0 +1,46 @@
+using System;
+using System.IO;
+using System.Runtime.InteropServices;
+using System.Runtime.InteropServices.ComTypes;
+
+namespace CapeBridge
+{
+    /// <summary>"Read" and "Write" on a host's IStream. Bytes travel as base64.</summary>
+    static class StreamCalls
+    {
+        public static object Call(string method, object stream, object argument)
+        {
+            if (method == "Read") return Read((IStream)stream, (int)argument);
+            Write((IStream)stream, (string)argument);
+            return null;
+        }
+
+        static string Read(IStream stream, int size)
+        {
+            var bytes = new byte[size];
+            return Convert.ToBase64String(bytes, 0, Counted(count => stream.Read(bytes, bytes.Length, count)));
+        }
+
+        static void Write(IStream stream, string text)
+        {
+            byte[] bytes = Convert.FromBase64String(text);
+            if (Counted(count => stream.Write(bytes, bytes.Length, count)) != bytes.Length)
+                throw new IOException("The stream took only part of the data. Is the disk full?");
+        }
+
+        static int Counted(Action<IntPtr> transfer)
+        {
+            var count = new int[1];
+            GCHandle pinned = GCHandle.Alloc(count, GCHandleType.Pinned);
+            try
+            {
+                transfer(pinned.AddrOfPinnedObject());
+                return count[0];
+            }
+            finally
+            {
+                pinned.Free();
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+using System;
+using System.Runtime.InteropServices;
+using System.Security;
+
+namespace CapeBridge
+{
+    /// <summary>A native VARIANT. Arrays of doubles and of text are read where they lie; the rest is left to .NET.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    unsafe struct Variant
+    {
+        ushort type, reserved1, reserved2, reserved3;
+        IntPtr value, record;
+
+        /// <summary>For arguments that never change, and are never freed.</summary>
+        public static Variant Constant(object given)
+        {
+            Variant made = default(Variant);
+            Marshal.GetNativeVariantForObject(given, (IntPtr)(&made));
+            return made;
+        }
+
+        public static Variant Of(double* numbers, int count)
+        {
+            SafeArray* array = SafeArrayCreateVector((ushort)VarEnum.VT_R8, 0, count);
+            if (array == null) throw new OutOfMemoryException();
+            for (int i = 0; i < count; i++) ((double*)array->Data)[i] = numbers[i];
+            return new Variant { type = (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8), value = (IntPtr)array };
+        }
+
+        /// <summary>What a method has written over an empty VARIANT, if its result is an object.</summary>
+        public IntPtr AsPointer
+        {
+            get { fixed (Variant* self = &this) return *(IntPtr*)self; }
+        }
+
+        public double* Numbers(out int count) => (double*)Items(VarEnum.VT_R8, out count);
+
+        public bool Holds(string[] texts)
+        {
+            char** items = (char**)Items(VarEnum.VT_BSTR, out int count);
+            if (items == null || count != texts.Length) return false;
+            for (int i = 0; i < count; i++)
+            {
+                string text = texts[i];
+                char* item = items[i];
+                if ((item == null ? 0 : ((int*)item)[-1] / sizeof(char)) != text.Length) return false;
+                for (int j = 0; j < text.Length; j++)
+                {
+                    if (item[j] != text[j]) return false;
+                }
+            }
+            return true;
+        }
+
+        public object ToObject()
+        {
+            fixed (Variant* self = &this) return Marshal.GetObjectForNativeVariant((IntPtr)self);
+        }
+
+        public void Clear()
+        {
+            if (type == 0) return;
+            fixed (Variant* self = &this) VariantClear(self);
+        }
+
+        void* Items(VarEnum itemType, out int count)
+        {
+            var array = (SafeArray*)value;
+            bool fits = type == (ushort)(VarEnum.VT_ARRAY | itemType) && array != null && array->Dimensions == 1;
+            count = fits ? array->Count : 0;
+            return fits ? array->Data : null;
+        }
+
+#pragma warning disable 169, 649 // COM writes these fields.
+        struct SafeArray
+        {
+            public ushort Dimensions, Features;
+            public int ItemSize, Locks;
+            public void* Data;
+            public int Count;
+        }
+#pragma warning restore 169, 649
+
+        [DllImport("oleaut32"), SuppressUnmanagedCodeSecurity]
+        static extern SafeArray* SafeArrayCreateVector(ushort type, int first, int count);
+        [DllImport("oleaut32"), SuppressUnmanagedCodeSecurity]
+        static extern int VariantClear(Variant* variant);
+    }
+}
