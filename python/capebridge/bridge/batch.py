@@ -23,7 +23,7 @@ Result = str | int | tuple[str, ...] | None
 or the room for an array, which arrives after its length, sum and lowest value."""
 
 _SUMMARY = 3
-_DOUBLE = np.dtype(np.float64)
+DOUBLE = np.dtype(np.float64)
 
 
 class Step(NamedTuple):
@@ -81,9 +81,4 @@ class Batch:
         count, start = int(self.unpack(output)[0]), self.arrays[0]
         if start + 8 * count > len(output):
             return np.full(count, math.nan)
-        return array_in(output, start, count)
-
-
-def array_in(output: bytes, start: int, count: int) -> Vector:
-    """A view, which is read-only as the bytes are."""
-    return np.frombuffer(output, _DOUBLE, count, start)
+        return np.frombuffer(output, DOUBLE, count, start)

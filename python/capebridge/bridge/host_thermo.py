@@ -21,6 +21,7 @@ from capebridge.properties.state import (
     vapor_fraction_of,
 )
 from capebridge.properties.stream import Content
+from capebridge.properties.thermo import bad_value
 from capebridge.standard.errors import InputError, ModelError, ThermoError
 from capebridge.standard.properties import Property
 
@@ -57,6 +58,7 @@ class HostThermo(Thermo):
         self._closed = True
         if self._copy:
             self._copy.target.release()
+            self._copy = None
 
     @property
     def phase_kinds(self) -> Mapping[str, PhaseKind]:
@@ -79,6 +81,24 @@ class HostThermo(Thermo):
         values = self._scratch().calculate(wanted, (phase,), is_stored)
         self._stored = phase
         return values
+
+    def overall_value(self, wanted: Property, phases: Phases) -> float | Vector:
+        """An enthalpy or the like is fetched for all phases in one crossing."""
+        if not wanted.additive or wanted.rank:
+            return super().overall_value(wanted, phases)
+        name, total = wanted.name, 0.0
+        for phase in phases:
+            if name in phase.known or not phase.fraction > 0:
+                return super().overall_value(wanted, phases)
+        self._stored = None
+        values = self._scratch().calculate_each(name, phases)
+        self._stored = phase
+        for i, phase in enumerate(phases):
+            if (value := values[i]) != value:
+                raise bad_value(value, wanted, phase)
+            phase.known[name] = value
+            total += phase.fraction * value
+        return total
 
     def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
         if wanted.stem != "surfaceTension":
@@ -144,13 +164,14 @@ class HostThermo(Thermo):
         self._require_open()
         # A failed read is an error: T and P alone would lose a boiling pure feed's enthalpy.
         phases = material.read_phases(T, P)
-        if add_up_to(phases, z, BALANCE_TOLERANCE):
+        is_z = len(phases) == 1 and phases[0].x.tobytes() == z.tobytes()
+        if is_z or add_up_to(phases, z, BALANCE_TOLERANCE):
             return phases
         return self.equilibrate(z, Specification(T=T, P=P))
 
     def _scratch(self) -> Material:
-        self._require_open()
         if self._copy is None:
+            self._require_open()
             self._copy = self._source.scratch()
         return self._copy
 

@@ -1,18 +1,25 @@
 """A host's material object, in either version of the standard, behind one set of verbs."""
 
-import math
 import struct
 from abc import ABC, abstractmethod
 from functools import cache
+from itertools import combinations
+from operator import itemgetter
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from capebridge.bridge import host
-from capebridge.bridge.batch import NAMES, Batch, Step, array_in
+from capebridge.bridge.batch import DOUBLE, NAMES, Batch, Step
 from capebridge.bridge.host import HostError, HostObject
 from capebridge.bridge.material_calls import SPECIFIED, Calls, Calls10, Calls11, Names, Place
-from capebridge.bridge.phase_list import THERMO10_PHASES, PhaseList, listed_phases, present_among
+from capebridge.bridge.phase_list import (
+    THERMO10_PHASES,
+    PhaseList,
+    UnknownPhases,
+    listed_phases,
+    present_among,
+)
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.state import Phases, PhaseState, Specification, Vector, frozen
 from capebridge.standard.compounds import variable_of
@@ -21,6 +28,10 @@ from capebridge.standard.properties import Property, phase_property
 BALANCE_TOLERANCE = 1e-4
 
 _ONE, _TWO, _THREE = (struct.Struct("d" * count).pack for count in (1, 2, 3))
+_GIVEN = {
+    tuple(i not in pair for i in range(4)): itemgetter(*pair) for pair in combinations(range(5), 2)
+}
+"""Takes a Specification's two values, by which of T, P, h and s are absent."""
 
 
 class Material(ABC):
@@ -28,12 +39,11 @@ class Material(ABC):
 
     calls: ClassVar[Calls]
 
-    __slots__ = ("_count", "_phase_list", "_present", "latest_failure", "target")
+    __slots__ = ("_count", "_present", "latest_failure", "phase_list", "target")
 
     def __init__(self, target: HostObject) -> None:
         self.target, self._count = target, 0
-        self._phase_list: PhaseList | str = THERMO10_PHASES
-        """Or why there is none."""
+        self.phase_list = THERMO10_PHASES
         self.latest_failure = ""
         """Why read_state got no flow or no composition."""
         self._present: Names = ()
@@ -56,12 +66,6 @@ class Material(ABC):
         """Starts a calculation: reads the compounds, and the phases that are possible."""
         return self.compound_ids()
 
-    @property
-    def phase_list(self) -> PhaseList:
-        if isinstance(self._phase_list, str):
-            raise HostError(self._phase_list)
-        return self._phase_list
-
     def scratch(self) -> Self:
         """A new material with the same thermodynamics. The caller releases its target."""
         batch = _single(self.calls.copy)
@@ -69,7 +73,7 @@ class Material(ABC):
         if not handle:
             raise HostError(f"The host's {self.calls.copy.operation} returned no object.")
         copy = type(self)(HostObject(int(handle)))
-        copy._count, copy._phase_list, copy._present = self._count, self._phase_list, self._present
+        copy._count, copy.phase_list, copy._present = self._count, self.phase_list, self._present
         return copy
 
     def read_state(self) -> tuple[float, float, float, Vector | None]:
@@ -77,7 +81,7 @@ class Material(ABC):
         batch = _state(self.calls, self._count)
         output = batch.run(self.target)
         T, P, flow, count, total, lowest = batch.unpack(output)
-        self.latest_failure = str(self.target.failure()) if math.isnan(flow + count) else ""
+        self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
         return T, P, flow, self._composition(output, batch.arrays[0], count, total, lowest)
 
     def read_phases(self, T: float, P: float) -> Phases:
@@ -91,8 +95,7 @@ class Material(ABC):
         T, P, h, s, _ = specification
         absent = T is None, P is None, h is None, s is None
         batch = _flash(self.calls, self._count, self._present, self.phase_list, absent)
-        given = [value for value in specification if value is not None]
-        output = batch.run(self.target, z.tobytes() + _THREE(flow, *given))
+        output = batch.run(self.target, z.tobytes() + _THREE(flow, *_GIVEN[absent](specification)))
         values = batch.unpack(output)
         if T is None:
             T, values = values[0], values[1:]
@@ -108,6 +111,16 @@ class Material(ABC):
         for phase in () if is_stored else phases:
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
         return batch.array(batch.run(self.target, numbers))
+
+    def calculate_each(self, name: str, phases: Phases) -> tuple[float, ...]:
+        """A property that is one number, for each of several phases."""
+        labels: Names = ()
+        numbers = b""
+        for phase in phases:
+            labels += (phase.label,)
+            numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
+        batch = _property_of_each(self.calls, self._count, name, labels)
+        return batch.unpack(batch.run(self.target, numbers))
 
     def number(self, name: str, phase: str | None = None) -> float:
         batch = _getter(self.calls, name, phase, None)
@@ -159,7 +172,7 @@ class Material(ABC):
                 total += fraction
         if not abs(total - 1) <= BALANCE_TOLERANCE:
             return ()
-        for phase in found:
+        for phase in found if total != 1 else ():
             phase.fraction /= total
         return tuple(found)
 
@@ -169,7 +182,7 @@ class Material(ABC):
         """Read-only fractions that sum to 1, or None if these are not a composition."""
         if not (count == self._count and 0.999 <= total <= 1.001 and lowest >= -1e-9):
             return None
-        x = array_in(output, start, self._count)
+        x = np.frombuffer(output, DOUBLE, self._count, start)
         if lowest < 0 or not 1 - 1e-15 < total < 1 + 1e-15:
             x = np.maximum(x, 0.0)
             return frozen(x / x.sum())
@@ -185,9 +198,9 @@ class Material11(Material):
         batch = _lists11()
         ids, labels, states = batch.unpack(batch.run(self.target))
         if labels != labels:
-            self._phase_list = str(self.target.failure())
+            self.phase_list = UnknownPhases(str(self.target.failure()))
         else:
-            self._phase_list = listed_phases(labels, states) or _NO_STATES
+            self.phase_list = listed_phases(labels, states)
         compounds = _compounds(ids)
         self._count = len(compounds)
         return compounds
@@ -226,7 +239,6 @@ def material_of(target: HostObject) -> Material | None:
     return Material10(target) if target.supports("ICapeThermoMaterialObject") else None
 
 
-_NO_STATES = "The host's GetPhaseList did not give each phase a state."
 _single = cache(Batch)
 
 
@@ -310,12 +322,23 @@ def _flash(
 def _property(
     calls: Calls, count: int, name: str, place: str | tuple[str, str], is_stored: bool
 ) -> Batch:
-    labels = () if is_stored else (place,) if isinstance(place, str) else place
-    steps = calls.allow(labels) if labels else []
-    for label in labels:
-        steps += (calls.put(n, calls.conditions_of(label)) for n in ("temperature", "pressure"))
-        steps.append(calls.put("fraction", label, count))
+    labels = (place,) if isinstance(place, str) else place
+    steps = [] if is_stored else calls.allow(labels)
+    steps += (step for label in labels * (not is_stored) for step in _store(calls, count, label))
     return Batch(*steps, calls.calculate(name, place), calls.get(name, place, _room(name, count)))
+
+
+@cache
+def _property_of_each(calls: Calls, count: int, name: str, labels: Names) -> Batch:
+    steps = calls.allow(labels)
+    for label in labels:
+        steps += *_store(calls, count, label), calls.calculate(name, label), calls.get(name, label)
+    return Batch(*steps)
+
+
+def _store(calls: Calls, count: int, label: str) -> list[Step]:
+    conditions = (calls.put(n, calls.conditions_of(label)) for n in ("temperature", "pressure"))
+    return [*conditions, calls.put("fraction", label, count)]
 
 
 def _room(name: str, count: int) -> int:

@@ -1,6 +1,7 @@
 """The phases that a host's material can hold, and what kind each is."""
 
 from functools import cache
+from typing import Any
 
 from capebridge.bridge import host
 from capebridge.properties.state import PhaseKind
@@ -33,13 +34,25 @@ class PhaseList:
         return next(kinds, None) or kind_by_name(label)
 
 
+class UnknownPhases(PhaseList):
+    """The host could not list them, which is an error only if they are needed."""
+
+    def __init__(self, cause: str) -> None:
+        self._cause = cause
+
+    def __getattr__(self, name: str) -> Any:
+        raise host.HostError(self._cause)
+
+
 THERMO10_PHASES = PhaseList(("Vapor", "Liquid"), ("Vapor", "Liquid"))
 
 
 @cache
-def listed_phases(labels_id: float, states_id: float) -> PhaseList | None:
+def listed_phases(labels_id: float, states_id: float) -> PhaseList:
     labels, states = host.names_of(labels_id), host.names_of(states_id)
-    return PhaseList(labels, states) if labels and len(labels) == len(states) else None
+    if not labels or len(labels) != len(states):
+        return UnknownPhases("The host's GetPhaseList did not give each phase a state.")
+    return PhaseList(labels, states)
 
 
 @cache

@@ -175,10 +175,7 @@ class Thermo(ABC):
             values = self.calculate_property(wanted, phase)
             count, rank = len(self.compounds), wanted.rank
             if values.size != count**rank or _has_nan(values):
-                raise ThermoError(
-                    f"The thermodynamics gave {values} for {wanted.name} of the {phase.kind} "
-                    f"at T = {phase.T:g} K and P = {phase.P:g} Pa."
-                )
+                raise bad_value(values, wanted, phase)
             value = frozen(values.reshape((count,) * rank)) if rank else float(values.item())
             phase.known[wanted.name] = value
         return value
@@ -201,6 +198,13 @@ class Thermo(ABC):
             f"A mixture of {' and '.join(phase.kind for phase in present)} has no single "
             f"{wanted.name}. Ask one phase, as in stream.liquid.prop({wanted.name!r})."
         )
+
+
+def bad_value(values: object, wanted: Property, phase: PhaseState) -> ThermoError:
+    return ThermoError(
+        f"The thermodynamics gave {values} for {wanted.name} of the {phase.kind} "
+        f"at T = {phase.T:g} K and P = {phase.P:g} Pa."
+    )
 
 
 def _has_nan(values: Vector) -> bool:

@@ -1,19 +1,17 @@
 """The streams that a model finds on its material ports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from capebridge.properties import Stream, Thermo
 from capebridge.properties.compounds import Flows, equimolar, split_flows
 from capebridge.properties.state import Phases, Specification, Vector, vapor_fraction_of
 from capebridge.properties.stream import Content, require_same_thermo
 from capebridge.standard.errors import InputError, ModelError, ThermoError
-
-if TYPE_CHECKING:
-    from capebridge.unit.run import Run
+from capebridge.unit.progress import Progress
 
 Deliver = Callable[[float, Vector, Specification], Phases]
 """Writes a total flow and composition to a host's own material, and flashes it there."""
@@ -26,9 +24,10 @@ class _Link:
     """The part of a port's stream that changes."""
 
     name: str
-    run: "Run"
+    progress: Progress
     transfer: Any
     """Reads a feed's Stream or Content; or is an outlet's Deliver, or None."""
+    feeds: Sequence["InletStream"]
     content: Content | None = None
 
 
@@ -38,8 +37,15 @@ class PortStream(Stream):
     __slots__ = ("_link",)
     _link: _Link
 
-    def __init__(self, name: str, run: "Run", thermo: Thermo, transfer: Any) -> None:
-        object.__setattr__(self, "_link", _Link(name, run, transfer))
+    def __init__(
+        self,
+        name: str,
+        progress: Progress,
+        thermo: Thermo,
+        transfer: Any,
+        feeds: Sequence["InletStream"] = (),
+    ) -> None:
+        object.__setattr__(self, "_link", _Link(name, progress, transfer, feeds))
         object.__setattr__(self, "_thermo", thermo)
 
     @property
@@ -64,7 +70,7 @@ class InletStream(PortStream):
 
     def _missing_content(self) -> Content:
         link = self._link
-        link.run.require_data(link.name)
+        link.progress.require_data(link.name)
         read = link.transfer()
         link.content = content = read if isinstance(read, Content) else read._content
         return content
@@ -92,7 +98,7 @@ class OutletStream(PortStream):
 
         The outlet is flashed at once.
         """
-        self._link.run.require_calculating(self._link.name)
+        self._link.progress.require_calculating(self._link.name)
         values = T, P, h, s, vapor_fraction
         try:
             if isinstance(flows, Stream) and all(value is None for value in values):
@@ -110,7 +116,8 @@ class OutletStream(PortStream):
         self._link.content = None
 
     def require_set(self) -> None:
-        _ = self._content
+        if self._link.content is None:
+            self._missing_content()
 
     def _missing_content(self) -> Content:
         raise ModelError(
@@ -128,7 +135,7 @@ class OutletStream(PortStream):
         if isinstance(flows, Stream):
             require_same_thermo((self, flows))
             return flows.flow, flows.z
-        feeds, scale = self._link.run.feeds, 0.0
+        feeds, scale = self._link.feeds, 0.0
         for feed in feeds:
             content = feed._content
             if flows is content.flows and content.flow:  # A feed's own flows need no check.

@@ -10,6 +10,7 @@ from capebridge.standard.properties import any_name
 from capebridge.unit.layout import layout_of
 from capebridge.unit.material_links import InletStream, OutletStream
 from capebridge.unit.ports import Carries, Port, PortList, Socket
+from capebridge.unit.progress import Progress
 from capebridge.unit.signal_links import Energy, Information
 
 if TYPE_CHECKING:
@@ -26,9 +27,9 @@ class Run:
     def __init__(self, unit: "Unit", thermo: Thermo | None) -> None:
         self.unit, self.thermo = unit, thermo
         self.layout = layout_of(unit)
-        self.stage: Stage = "idle"
+        self.progress = Progress()
         self.links: dict[str, Any] = {}
-        self.feeds: list[InletStream] = []
+        self._feeds: list[InletStream] = []
         self._outlets: list[Any] = []
         self.transfers: dict[str, Callable[..., Any] | None] = {}
 
@@ -37,13 +38,15 @@ class Run:
         name, port = socket
         link: Any
         if port.carries is not _MATERIAL:
-            link = (Energy if port.carries is Carries.ENERGY else Information)(name, self, transfer)
+            link = (Energy if port.carries is Carries.ENERGY else Information)(
+                name, self.progress, transfer
+            )
         elif self.thermo is None:
             raise InputError(f"{name} needs thermodynamics. Give a feed, or thermo=package.")
         elif port.is_inlet:
-            self.feeds.append(link := InletStream(name, self, self.thermo, transfer))
+            self._feeds.append(link := InletStream(name, self.progress, self.thermo, transfer))
         else:
-            link = OutletStream(name, self, self.thermo, transfer)
+            link = OutletStream(name, self.progress, self.thermo, transfer, self._feeds)
         self.links[name], self.transfers[name] = link, transfer
         if not port.is_inlet:
             self._outlets.append(link)
@@ -102,24 +105,13 @@ class Run:
                 error.add_note("The arrays of streams and parameters are fixed: change a .copy().")
             raise
 
-    def require_data(self, port: str) -> None:
-        if self.stage == "validating":
-            raise ModelError(
-                f"validate() read the stream on {port}, but simulators validate before streams "
-                "have values. Move that check to calculate()."
-            )
-
-    def require_calculating(self, port: str) -> None:
-        if self.stage != "calculating":
-            raise ModelError(f"The outlet {port} can be set only inside calculate().")
-
     def _call(self, method: Callable[[], object], stage: Stage) -> object:
         values = self.unit.__dict__
-        self.stage = values["_capebridge_stage"] = stage
+        self.progress.stage = values["_capebridge_stage"] = stage
         try:
             return method()
         finally:
-            self.stage = values["_capebridge_stage"] = "idle"
+            self.progress.stage = values["_capebridge_stage"] = "idle"
 
 
 def links_of(unit: "Unit") -> dict[str, Any]:

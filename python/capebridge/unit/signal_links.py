@@ -3,16 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from capebridge.properties.state import as_number
 from capebridge.standard.errors import InputError, ModelError
 from capebridge.text import suggest
-
-if TYPE_CHECKING:
-    from capebridge.unit.run import Run
+from capebridge.unit.progress import Progress
 
 Signals = dict[str, Any]
 """The named values of an energy or information stream."""
@@ -54,10 +52,10 @@ def find_signal(name: str, known: list[str], port: str) -> str:
 class SignalLink:
     """An inlet if it has something to read from, else an outlet."""
 
-    __slots__ = ("_name", "_read", "_run", "_signals")
+    __slots__ = ("_name", "_progress", "_read", "_signals")
 
-    def __init__(self, name: str, run: "Run", read: Callable[[], Signals] | None) -> None:
-        self._name, self._run, self._read = name, run, read
+    def __init__(self, name: str, progress: Progress, read: Callable[[], Signals] | None) -> None:
+        self._name, self._progress, self._read = name, progress, read
         self._signals: Signals | None = None
 
     @property
@@ -70,7 +68,7 @@ class SignalLink:
                     f"The outlet {self._name} is connected but not set. "
                     f"calculate() must assign self.{self._name}.{usage}."
                 )
-            self._run.require_data(self._name)
+            self._progress.require_data(self._name)
             self._signals = self._read()
         return dict(self._signals)
 
@@ -93,7 +91,7 @@ class SignalLink:
     def _put(self, name: str, value: object) -> None:
         if self._read is not None:
             raise ModelError(f"{self._name} is an inlet, which can only be read.")
-        self._run.require_calculating(self._name)
+        self._progress.require_calculating(self._name)
         self._signals = {**(self._signals or {}), name: value}
 
     def __repr__(self) -> str:

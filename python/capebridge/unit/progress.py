@@ -1,0 +1,21 @@
+"""What the streams of one run may do just now."""
+
+from capebridge.members import Stage
+from capebridge.standard.errors import ModelError
+
+
+class Progress:
+    """Streams refer to this and not to their run, so that no cycle awaits the garbage collector."""
+
+    stage: Stage = "idle"
+
+    def require_data(self, port: str) -> None:
+        if self.stage == "validating":
+            raise ModelError(
+                f"validate() read the stream on {port}, but simulators validate before streams "
+                "have values. Move that check to calculate()."
+            )
+
+    def require_calculating(self, port: str) -> None:
+        if self.stage != "calculating":
+            raise ModelError(f"The outlet {port} can be set only inside calculate().")
