@@ -5,6 +5,8 @@ import subprocess
 import time
 from contextlib import contextmanager
 
+import psutil
+
 
 @contextmanager
 def virtual_screen():
@@ -27,6 +29,17 @@ def wait_until(condition, seconds=60):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return result
+
+
+def wait_until_idle(pid):
+    """Keys that arrive while a window rebuilds its fields would go astray."""
+    process, seen = psutil.Process(pid), []
+
+    def is_idle():
+        seen.append((process.status(), process.num_ctx_switches()))
+        return seen[-4:] == [(psutil.STATUS_SLEEPING, seen[-1][1])] * 4
+
+    wait_until(is_idle)
 
 
 class Screen:

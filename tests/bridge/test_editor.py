@@ -14,7 +14,7 @@ from capebridge.bridge.editor.process import Window
 from capebridge.bridge.editor.session import Session
 from capebridge.bridge.property_package import PackageComponent
 from tests.bridge.test_reloading import created, parameter
-from tests.screen import virtual_screen
+from tests.screen import virtual_screen, wait_until_idle
 from tools.build import ROOT
 
 COOLER = ROOT / "examples/cooler.py"
@@ -37,6 +37,7 @@ def editor(screen, monkeypatch):
     class Opened:
         def next_view(self):
             self.process, view = shown.get(timeout=30)
+            wait_until_idle(self.process._process.pid)
             return view
 
     @contextmanager

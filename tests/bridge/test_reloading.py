@@ -2,11 +2,14 @@
 
 import io
 import os
+import time
 
 import pytest
 
+from capebridge.bridge.property_package import PackageComponent
 from capebridge.bridge.unit_operation import UnitOperation
 from capebridge.unit import archive
+from tools.build import ROOT
 
 MODEL = """\
 from capebridge import Real, Unit
@@ -91,6 +94,18 @@ def test_a_model_inside_a_flowsheet_file(tmp_path):
     assert result(unit) == 2
     write(tmp_path / "model.py", "4")
     assert result(unit) == 4
+
+
+def test_a_package(tmp_path):
+    text = (ROOT / "tests/packages.py").read_text()
+    (file := tmp_path / "package.py").write_text(text)
+    package = PackageComponent.registered(str(file), "P")
+    parameter(package, "margules").set_value(0.5)
+    assert package.constants(["molecularWeight"], ["SPARE"]) == (100,)
+    file.write_text(text.replace("(100.0,", "(101.0,"))
+    time.sleep(0.3)
+    assert package.constants(["molecularWeight"], ["SPARE"]) == (101,)
+    assert package.calculator.thermo.margules == 0.5
 
 
 def test_a_broken_edit_loses_nothing(tmp_path):

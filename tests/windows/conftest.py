@@ -81,3 +81,12 @@ def host(shared_host):
     shared_host.send("messages")
     yield shared_host
     assert shared_host.send("violations") == []
+
+
+@pytest.fixture(scope="module")
+def script(rig):
+    scope = ["--machine"] if rig.machine_wide else []
+    done = rig.capebridge("register", *scope)
+    assert "CapeBridge.Script" in done.stdout, done.stderr
+    yield "CapeBridge.Script"
+    assert rig.capebridge("unregister", "Script", *scope).returncode == 0

@@ -8,15 +8,6 @@ from tools.build import ROOT
 COOLER = (ROOT / "examples/cooler.py").read_text()
 
 
-@pytest.fixture(scope="module")
-def script(rig):
-    scope = ["--machine"] if rig.machine_wide else []
-    done = rig.capebridge("register", *scope)
-    assert "CapeBridge.Script" in done.stdout, done.stderr
-    yield "CapeBridge.Script"
-    assert rig.capebridge("unregister", "Script", *scope).returncode == 0
-
-
 def names(collection):
     return [member.name for member in collection.members()]
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from capebridge import __version__
-from capebridge.cli import check, doctor, listing, new, register, run, sweep, unregister
+from capebridge.cli import check, doctor, listing, new, register, replay, run, sweep, unregister
 from capebridge.standard.errors import CapeBridgeError, InputError, SetupError, ThermoWarning
 
 _COMMANDS = {
@@ -18,6 +18,7 @@ _COMMANDS = {
     "register": register,
     "unregister": unregister,
     "list": listing,
+    "replay": replay,
     "doctor": doctor,
 }
 
