@@ -21,7 +21,10 @@ namespace CapeBridge
 
         public static NameList WithId(int id) => byId[id];
 
-        public static NameList Of(params string[] names) =>
-            byText.GetOrAdd(names.Length + string.Join("\0", names), _ => new NameList(names));
+        public static NameList Of(params string[] names)
+        {
+            string key = names.Length == 1 ? names[0] : names.Length + "\0" + string.Join("\0", names);
+            return byText.TryGetValue(key, out NameList known) ? known : byText.GetOrAdd(key, new NameList(names));
+        }
     }
 }

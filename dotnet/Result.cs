@@ -7,7 +7,7 @@ namespace CapeBridge
     /// <summary>Writes one result of a Step as doubles. capebridge/bridge/batch.py defines the kinds and their layout.</summary>
     sealed unsafe class Result
     {
-        public const int SummarySize = 3;
+        const int SummarySize = 3;
 
         public readonly int Size;
         public readonly bool IsObject;
@@ -24,21 +24,6 @@ namespace CapeBridge
             isNames = expected != null || kind as string == "names";
             IsObject = kind as string == "object";
             Size = kind == null ? 0 : capacity < 0 ? 1 : SummarySize + capacity;
-        }
-
-        /// <summary>Their count, sum and lowest, which Python would need far longer for; then the numbers, if they fit.</summary>
-        public static void Summarise(double* numbers, int count, int capacity, double* output)
-        {
-            double sum = 0, lowest = double.PositiveInfinity;
-            for (int i = 0; i < count; i++)
-            {
-                sum += numbers[i];
-                if (numbers[i] < lowest) lowest = numbers[i];
-                if (count <= capacity) output[SummarySize + i] = numbers[i];
-            }
-            output[0] = count;
-            output[1] = sum;
-            output[2] = lowest;
         }
 
         public bool Store(Variant* value, double* output)
@@ -76,10 +61,25 @@ namespace CapeBridge
 
         bool Store(double* numbers, int count, double* output)
         {
-            if (capacity >= 0) Summarise(numbers, count, capacity, output);
+            if (capacity >= 0) Summarise(numbers, count, output);
             else if (count == 1) *output = *numbers;
             else throw new FormatException($"It returned {count} values where one number was due.");
             return true;
+        }
+
+        /// <summary>Their count, sum and lowest, which Python would need far longer for; then the numbers, if they fit.</summary>
+        void Summarise(double* numbers, int count, double* output)
+        {
+            double sum = 0, lowest = double.PositiveInfinity;
+            for (int i = 0; i < count; i++)
+            {
+                sum += numbers[i];
+                if (numbers[i] < lowest) lowest = numbers[i];
+                if (count <= capacity) output[SummarySize + i] = numbers[i];
+            }
+            output[0] = count;
+            output[1] = sum;
+            output[2] = lowest;
         }
     }
 }

@@ -24,21 +24,23 @@ namespace CapeBridge
 
         public static bool Calculate(PyObject peer) => Call(peer, null);
 
+        /// <summary>Python gets T, P, the label's id, the count and the mole fractions, and overwrites those.</summary>
         /// <returns>ln phi, or null.</returns>
         public static double[] LnPhi(PyObject peer, string label, double temperature, double pressure, double[] moles)
         {
-            const int Head = 3, Start = Head + Result.SummarySize;
-            var data = new double[Start + moles.Length];
-            data[0] = NameList.Of(label).Id;
-            data[1] = temperature;
-            data[2] = pressure;
-            fixed (double* given = moles, pinned = data)
-            {
-                Result.Summarise(given, moles.Length, moles.Length, pinned + Head);
-                if (!Call(peer, pinned)) return null;
-            }
+            const int Start = 4, MostOnTheStack = 1000;
+            double total = 0;
+            foreach (double each in moles) total += each >= 0 ? each : double.NaN;
+            if (!(total > 0 && total < double.PositiveInfinity) || moles.Length > MostOnTheStack) return null;
+            double* data = stackalloc double[Start + moles.Length];
+            data[0] = temperature;
+            data[1] = pressure;
+            data[2] = NameList.Of(label).Id;
+            data[3] = moles.Length;
+            for (int i = 0; i < moles.Length; i++) data[Start + i] = moles[i] / total;
+            if (!Call(peer, data)) return null;
             var lnPhi = new double[moles.Length];
-            Array.Copy(data, Start, lnPhi, 0, lnPhi.Length);
+            for (int i = 0; i < lnPhi.Length; i++) lnPhi[i] = data[Start + i];
             return lnPhi;
         }
 

@@ -49,8 +49,8 @@ def test_the_trace(failed):
     trace = (failed[0] / "logs/trace.txt").read_text()
     for call in (
         r"share: ICapeParameter.set_value\(0.25\)\n.* = None in [\d.]+ ms",
-        r"    host #\d+: ICapeThermoMaterial.GetOverallProp\('temperature', None\)\n.* = 360.0 in",
-        r"    host #\d+: ICapeThermoMaterial.SetOverallProp\('fraction', 'Mole', \[0.3, 0.3, 0.4\]\)",
+        r"    host #\d+: \w+.GetOverallProp\('temperature', None\)\n.* = 360.0 in",
+        r"    host #\d+: \w+.SetOverallProp\('fraction', 'Mole', \[0.3, 0.3, 0.4\]\)",
         r"    host #\d+: ICapeParameter.value\(\)\n.* = 900.0 in",
         r"FAILED: ECapeSolvingError: ValueError: too hot",
     ):

@@ -23,8 +23,8 @@ from capebridge.unit.layout import layout_of
 from capebridge.unit.loading import ModelReference
 
 _SECONDS_BETWEEN_LOOKS = 0.25
-# What dotnet/Shortcut.cs puts before the mole numbers.
-_HEAD = struct.Struct("6d")
+# What dotnet/Shortcut.cs puts before the mole fractions.
+_HEAD = struct.Struct("4d")
 _Head = ctypes.c_char * _HEAD.size
 
 
@@ -90,14 +90,15 @@ class PackageComponent(ModelComponent, ThermoComponent):
         return self._for(self._ids).ln_phi(label, T, P, moles, flags)
 
     def shortcut(self, address: int) -> bool:
-        """ln_phi alone, in place of the mole numbers. Anything unusual is left to `ln_phi`."""
-        label_id, T, P, count, total, lowest = _HEAD.unpack(_Head.from_address(address))
-        is_state = 0 < T < math.inf and 0 < P < math.inf and 0 < total < math.inf and lowest >= 0
-        if not (is_state and self._material and count == len(self._ids)):
+        """ln_phi alone, in place of the mole fractions. Anything unusual is left to `ln_phi`."""
+        T, P, label_id, count = _HEAD.unpack(_Head.from_address(address))
+        if not (
+            0 < T < math.inf and 0 < P < math.inf and self._material and count == len(self._ids)
+        ):
             return False
-        numbers = np.frombuffer(_doubles(len(self._ids)).from_address(address + _HEAD.size))
-        calculator = self._for(self._ids)
-        numbers[:] = calculator.plain_ln_phi(names_of(label_id)[0], T, P, numbers / total)
+        memory = _memory(len(self._ids)).from_address(address + _HEAD.size)
+        ln_phi = self._for(self._ids).ln_phi_of(names_of(label_id)[0])
+        memory.raw = ln_phi(T, P, np.frombuffer(memory.raw)).tobytes()
         return True
 
     @serves("ICapeThermoPropertyRoutine.CalcSinglePhaseProp")
@@ -174,8 +175,8 @@ class PackageComponent(ModelComponent, ThermoComponent):
 
 
 @cache
-def _doubles(count: int) -> Any:
-    return ctypes.c_double * count
+def _memory(doubles: int) -> Any:
+    return ctypes.c_char * (8 * doubles)
 
 
 def _supporting(handle: int, interface: str) -> HostObject:

@@ -17,7 +17,7 @@ GAS_CONSTANT = UNIVERSAL_CONSTANTS["molarGasConstant"]
 Vector = NDArray[np.float64]
 PhaseKind = Literal["vapor", "liquid", "solid"]
 
-_SHORT = 100
+_SHORT = 50
 _UNITS = {"T": " K", "P": " Pa", "h": " J/mol", "s": " J/(mol K)", "vapor_fraction": ""}
 
 
@@ -130,10 +130,17 @@ def vapor_fraction_of(phases: Phases) -> float:
 
 def add_up_to(phases: Phases, z: Vector, tolerance: float) -> bool:
     """Whether the phases together hold the overall composition. NaN never does."""
+    if len(phases) == 2 and len(z) <= _SHORT:
+        # The usual case, which plain Python does sooner than numpy has started.
+        a, b = phases[0].fraction, phases[1].fraction
+        pairs = zip(phases[0].x.tolist(), phases[1].x.tolist(), strict=True)
+        total = [a * first + b * second for first, second in pairs]
+        if a >= 0 and b >= 0 and math.dist(total, z.tolist()) <= tolerance:
+            return True
     miss = z
     for phase in phases:
         if phase.fraction < -tolerance:
             return False
         miss = miss - (phase.x if phase.fraction == 1 else phase.fraction * phase.x)
-    # The length of the miss is quicker to find than its largest part, and never smaller.
+    # The miss's length is quicker to find than its largest part, and never smaller.
     return bool(phases and (miss.dot(miss) <= tolerance**2 or np.abs(miss).max() <= tolerance))

@@ -4,15 +4,16 @@ It serves both our own material object and a host's material given to a Python p
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.material.store import find_label
+from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import (
     PhaseKind,
     Phases,
@@ -88,6 +89,7 @@ class Calculator:
     def __init__(self, thermo: Thermo) -> None:
         self.thermo = thermo
         self._phases: dict[str | None, tuple[str, PhaseKind]] = {}
+        self._ln_phi: dict[str, Callable[[float, float, Vector], Any]] = {}
 
     def label(self, name: str | None) -> str:
         return self._phase_named(name)[0]
@@ -189,11 +191,18 @@ class Calculator:
             for flag, suffix in _LN_PHI_FLAGS.items()
         )
 
-    def plain_ln_phi(self, label: str, T: float, P: float, x: Vector) -> Vector | float:
-        """For values that the caller has checked."""
-        label, kind = self._phase_named(label)
-        x.setflags(write=False)
-        return self.thermo.phase_value(_LN_PHI, PhaseState(label, kind, 1.0, T, P, x))
+    def ln_phi_of(self, name: str) -> Callable[[float, float, Vector], Any]:
+        """One phase's ln_phi, for a T, P and mole fractions that the caller has checked."""
+        if name not in self._ln_phi:
+            thermo, (label, kind) = self.thermo, self._phase_named(name)
+            self._ln_phi[name] = (
+                partial(thermo.checked, LN_PHI, kind)
+                if isinstance(thermo, PropertyPackage)
+                else lambda T, P, x: thermo.phase_value(
+                    _LN_PHI, PhaseState(label, kind, 1, T, P, x)
+                )
+            )
+        return self._ln_phi[name]
 
     def single_phase(self, material: Access, names: Names, label: str | None) -> None:
         """Nothing is written unless every property can be calculated."""
