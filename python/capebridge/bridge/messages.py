@@ -24,7 +24,7 @@ class Outbox:
         self.speaker = speaker
         self._context: HostObject | None = None
         self._waiting: list[str] = []
-        self._line = ""
+        self.unfinished_line = ""
 
     def use(self, context: HostObject | None) -> None:
         """Takes over a simulation context, and releases the former one."""
@@ -45,13 +45,9 @@ class Outbox:
             self._context.call("ICapeDiagnostic.LogMessage", f"{self.speaker}: {message}")
 
     def write(self, text: str) -> None:
-        *lines, self._line = (self._line + text).split("\n")
+        *lines, self.unfinished_line = (self.unfinished_line + text).split("\n")
         for line in filter(str.strip, lines):
             self.send(line)
-
-    def flush(self) -> None:
-        if self._line:
-            self.write("\n")
 
 
 _current: ContextVar[Outbox | None] = ContextVar("outbox", default=None)
@@ -131,4 +127,5 @@ def sent_to(outbox: Outbox | None, action: Callable[..., Value], *arguments: Any
             if not _calls_under_way and sys.stderr is _ERRORS:
                 sys.stderr = _ERRORS.original
         _current.reset(token)
-        outbox.flush()
+        if outbox.unfinished_line:
+            outbox.write("\n")

@@ -4,7 +4,6 @@ import ctypes
 import math
 import struct
 import time
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +35,8 @@ class PackageComponent(ModelComponent, ThermoComponent):
         self._material: Material11 | None = None
         self._ids: tuple[str, ...] = ()
         self._calculators: dict[tuple[str, ...] | None, Calculator] = {}
+        self._ln_phi: dict[tuple[float, float], tuple[Any, Any]] = {}
+        """For the shortcut: the function and the type of memory, by phase and count."""
         self._next_look = 0.0
         super().__init__(name, source)
 
@@ -44,7 +45,7 @@ class PackageComponent(ModelComponent, ThermoComponent):
         return self._for(None)
 
     def invalidate(self) -> None:
-        self._calculators = {}
+        self._calculators, self._ln_phi = {}, {}
 
     def is_dirty(self) -> bool:
         # A package may change its Saved values in any call.
@@ -79,7 +80,7 @@ class PackageComponent(ModelComponent, ThermoComponent):
 
     @serves("ICapeThermoMaterialContext.UnsetMaterial")
     def release_streams(self) -> None:
-        material, self._material = self._material, None
+        material, self._material, self._ln_phi = self._material, None, {}
         if material:
             material.target.release()
 
@@ -92,12 +93,15 @@ class PackageComponent(ModelComponent, ThermoComponent):
     def shortcut(self, address: int) -> bool:
         """ln_phi alone, in place of the mole fractions. Anything unusual is left to `ln_phi`."""
         T, P, label_id, count = _HEAD.unpack(_Head.from_address(address))
-        if not (
-            0 < T < math.inf and 0 < P < math.inf and self._material and count == len(self._ids)
-        ):
+        if time.monotonic() > self._next_look or (label_id, count) not in self._ln_phi:
+            if not (self._material and count == len(self._ids)):
+                return False
+            ln_phi = self._for(self._ids).ln_phi_of(names_of(label_id)[0])
+            self._ln_phi[label_id, count] = ln_phi, ctypes.c_char * (8 * len(self._ids))
+        if not (0 < T < math.inf and 0 < P < math.inf):
             return False
-        memory = _memory(len(self._ids)).from_address(address + _HEAD.size)
-        ln_phi = self._for(self._ids).ln_phi_of(names_of(label_id)[0])
+        ln_phi, fractions = self._ln_phi[label_id, count]
+        memory = fractions.from_address(address + _HEAD.size)
         memory.raw = ln_phi(T, P, np.frombuffer(memory.raw)).tobytes()
         return True
 
@@ -155,8 +159,8 @@ class PackageComponent(ModelComponent, ThermoComponent):
 
     def _on(self, material: Material) -> Calculator:
         ids = material.compound_ids()
-        if material is self._material:
-            self._ids = ids
+        if material is self._material and ids != self._ids:
+            self._ids, self._ln_phi = ids, {}
         return self._for(ids)
 
     def _for(self, ids: tuple[str, ...] | None) -> Calculator:
@@ -172,11 +176,6 @@ class PackageComponent(ModelComponent, ThermoComponent):
                 package if ids is None or ids == package.compounds else View(package, ids)
             )
         return self._calculators[ids]
-
-
-@cache
-def _memory(doubles: int) -> Any:
-    return ctypes.c_char * (8 * doubles)
 
 
 def _supporting(handle: int, interface: str) -> HostObject:

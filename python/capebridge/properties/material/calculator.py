@@ -13,6 +13,7 @@ import numpy as np
 
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.material.store import find_label
+from capebridge.properties.methods import checked_call, property_methods
 from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import (
     PhaseKind,
@@ -89,7 +90,6 @@ class Calculator:
     def __init__(self, thermo: Thermo) -> None:
         self.thermo = thermo
         self._phases: dict[str | None, tuple[str, PhaseKind]] = {}
-        self._ln_phi: dict[str, Callable[[float, float, Vector], Any]] = {}
 
     def label(self, name: str | None) -> str:
         return self._phase_named(name)[0]
@@ -192,17 +192,12 @@ class Calculator:
         )
 
     def ln_phi_of(self, name: str) -> Callable[[float, float, Vector], Any]:
-        """One phase's ln_phi, for a T, P and mole fractions that the caller has checked."""
-        if name not in self._ln_phi:
-            thermo, (label, kind) = self.thermo, self._phase_named(name)
-            self._ln_phi[name] = (
-                partial(thermo.checked, LN_PHI, kind)
-                if isinstance(thermo, PropertyPackage)
-                else lambda T, P, x: thermo.phase_value(
-                    _LN_PHI, PhaseState(label, kind, 1, T, P, x)
-                )
-            )
-        return self._ln_phi[name]
+        """One phase's ln_phi, for a checked T, P and read-only composition."""
+        thermo, (label, kind) = self.thermo, self._phase_named(name)
+        if isinstance(thermo, PropertyPackage):
+            method = getattr(thermo, property_methods(type(thermo))[LN_PHI])
+            return partial(checked_call, method, (len(thermo.compounds),), kind)
+        return lambda T, P, x: thermo.phase_value(_LN_PHI, PhaseState(label, kind, 1.0, T, P, x))
 
     def single_phase(self, material: Access, names: Names, label: str | None) -> None:
         """Nothing is written unless every property can be calculated."""
