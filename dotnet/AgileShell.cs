@@ -33,6 +33,7 @@ namespace CapeBridge
         delegate int Query(IntPtr shell, ref Guid iid, out IntPtr result);
         delegate int Count(IntPtr shell);
 
+        /// <summary>Takes a reference of its own.</summary>
         public static object Wrap(IntPtr target)
         {
             Marshal.AddRef(target);

@@ -17,6 +17,9 @@ namespace CapeBridge
         readonly object creating = new object();
         readonly string kind;
         readonly Settings settings;
+#pragma warning disable 414 // It only has to live as long as this object.
+        readonly PythonMemory peerMemory;
+#pragma warning restore 414
 
         /// <summary>For an object whose peer Python makes.</summary>
         internal Component() { }
@@ -24,6 +27,7 @@ namespace CapeBridge
         internal Component(string kind, string settingsKey)
         {
             this.kind = kind;
+            peerMemory = new PythonMemory();
             settings = new Settings(settingsKey.TrimEnd());
             // `register --dotnet-host` gives the class a CLSID of its own, to which the public one forwards.
             PassesAsNative = settings.PublicClassId != GetType().GUID;

@@ -64,7 +64,10 @@ namespace CapeBridge
 
         public string[] Names(int id) => NameList.WithId(id).Names;
 
-        public bool Supports(int handle, string name) => HostObjects.Held(handle)?.Offers(ReflectedCall.Interface(name)) ?? false;
+        public bool Supports(int handle, string name)
+        {
+            using (HostObjects.Loan loan = HostObjects.Borrow(handle)) return loan.Object?.Offers(ReflectedCall.Interface(name)) ?? false;
+        }
 
         /// <returns>The number of a batch of these steps.</returns>
         public int Prepare(PyObject steps)
@@ -86,7 +89,7 @@ namespace CapeBridge
             {
                 object target = HostObjects.Find(handle) ?? throw Disconnected(), result;
                 using (FloatingPoint.ForHostCode())
-                    result = method.Contains(".") ? ReflectedCall.Call(method, target, given) : StreamCalls.Call(method, target, given[0]);
+                    result = method.Contains(".") ? ReflectedCall.To(method).Result(target, given) : StreamCalls.Call(method, target, given[0]);
                 using (Py.GIL()) return Values.ToTuple(new[] { result });
             }
             catch (Exception error)
@@ -99,33 +102,25 @@ namespace CapeBridge
         static int Run(int handle, int batch, IntPtr numbers, IntPtr results)
         {
             double* input = (double*)numbers, output = (double*)results;
-            HostObject target = HostObjects.Held(handle);
-            if (target != null && !target.TryUse()) target = null;
             using (FloatingPoint.ForHostCode())
+            using (HostObjects.Loan loan = HostObjects.Borrow(handle))
             {
-                try
+                foreach (Step step in batches[batch])
                 {
-                    foreach (Step step in batches[batch])
+                    try
                     {
-                        try
-                        {
-                            if (!step.Run(target ?? throw Disconnected(), input, output)) return Stopped;
-                        }
-                        catch (Exception error)
-                        {
-                            Explain(handle, step.Operation, step.Arguments, error);
-                            if (!step.MayFail) return Failed;
-                            *output = double.NaN;
-                        }
-                        input += step.InputSize;
-                        output += step.OutputSize;
+                        if (!step.Run(loan.Object ?? throw Disconnected(), input, output)) return Stopped;
                     }
-                    return Done;
+                    catch (Exception error)
+                    {
+                        Explain(handle, step.Operation, step.Arguments, error);
+                        if (!step.MayFail) return Failed;
+                        *output = double.NaN;
+                    }
+                    input += step.InputSize;
+                    output += step.OutputSize;
                 }
-                finally
-                {
-                    target?.Release();
-                }
+                return Done;
             }
         }
 

@@ -13,30 +13,20 @@ namespace CapeBridge
         static readonly List<Type> interfaceTypes = new List<Type>();
         static readonly Guid[] iids = new Guid[MostInterfaces];
 
-        public readonly object Own;
+        public object Own;
+        public IntPtr Unknown;
+        /// <summary>Its handle, and the calls on it that are under way. HostObjects keeps the count.</summary>
+        public int Users;
 
-        readonly IntPtr unknown;
         readonly IntPtr[] interfaces = new IntPtr[MostInterfaces];
         object wrapper;
-        int users = 1;
-
-        public HostObject(object own)
-        {
-            Own = own;
-        }
-
-        /// <summary>Takes over one reference.</summary>
-        public HostObject(IntPtr unknown)
-        {
-            this.unknown = unknown;
-        }
 
         /// <summary>For calls by .NET's own marshalling. It is costly, so it is made only when it is needed.</summary>
         public object Managed
         {
             get
             {
-                lock (interfaces) return Own ?? wrapper ?? (users > 0 ? wrapper = AgileShell.Wrap(unknown) : null);
+                lock (interfaces) return Own ?? wrapper ?? (wrapper = AgileShell.Wrap(Unknown));
             }
         }
 
@@ -57,47 +47,35 @@ namespace CapeBridge
         public bool Offers(Type type)
         {
             if (Own != null) return type.IsInstanceOfType(Own);
-            Guid iid = type.GUID;
-            if (!TryUse()) return false;
-            bool isOffered = Marshal.QueryInterface(unknown, ref iid, out IntPtr found) >= 0 && found != IntPtr.Zero;
-            if (isOffered) Marshal.Release(found);
-            Release();
-            return isOffered;
+            IntPtr found = Query(type.GUID);
+            if (found != IntPtr.Zero) Marshal.Release(found);
+            return found != IntPtr.Zero;
         }
 
-        /// <summary>The pointer is valid until the caller's Release.</summary>
         public IntPtr Interface(int number)
         {
             if (interfaces[number] != IntPtr.Zero) return interfaces[number];
-            Guid iid = iids[number];
-            if (Marshal.QueryInterface(unknown, ref iid, out IntPtr found) < 0 || found == IntPtr.Zero)
-                throw new InvalidCastException($"The object does not offer {interfaceTypes[number].Name}.");
+            IntPtr found = Query(iids[number]);
+            if (found == IntPtr.Zero) throw new InvalidCastException($"The object does not offer {interfaceTypes[number].Name}.");
             if (Interlocked.CompareExchange(ref interfaces[number], found, IntPtr.Zero) != IntPtr.Zero) Marshal.Release(found);
             return interfaces[number];
         }
 
-        /// <summary>Keeps the object through a call, even if the host takes it away meanwhile.</summary>
-        public bool TryUse()
+        /// <summary>Gives back every reference. This object can then hold another.</summary>
+        public void Empty()
         {
-            for (int seen = users; seen > 0; seen = users)
-            {
-                if (Interlocked.CompareExchange(ref users, seen + 1, seen) == seen) return true;
-            }
-            return false;
+            if (wrapper != null) Marshal.FinalReleaseComObject(wrapper);
+            for (int i = 0; i < interfaces.Length; i++) Release(ref interfaces[i]);
+            Release(ref Unknown);
+            Own = wrapper = null;
         }
 
-        public void Release()
+        IntPtr Query(Guid iid) => Marshal.QueryInterface(Unknown, ref iid, out IntPtr found) < 0 ? IntPtr.Zero : found;
+
+        static void Release(ref IntPtr pointer)
         {
-            if (Interlocked.Decrement(ref users) > 0 || Own != null) return;
-            lock (interfaces)
-            {
-                if (wrapper != null) Marshal.FinalReleaseComObject(wrapper);
-            }
-            foreach (IntPtr each in interfaces)
-            {
-                if (each != IntPtr.Zero) Marshal.Release(each);
-            }
-            Marshal.Release(unknown);
+            if (pointer != IntPtr.Zero) Marshal.Release(pointer);
+            pointer = IntPtr.Zero;
         }
     }
 }

@@ -1,8 +1,7 @@
 using System;
-using System.Collections.Concurrent;
+using System.Collections.Generic;
 using System.Linq;
 using System.Runtime.InteropServices;
-using System.Threading;
 
 namespace CapeBridge
 {
@@ -12,7 +11,9 @@ namespace CapeBridge
     /// </summary>
     static class HostObjects
     {
-        static readonly ConcurrentDictionary<int, HostObject> held = new ConcurrentDictionary<int, HostObject>();
+        static readonly Dictionary<int, HostObject> held = new Dictionary<int, HostObject>();
+        // With these used again, a calculation allocates nothing in .NET.
+        static readonly Stack<HostObject> spare = new Stack<HostObject>();
         static int lastHandle;
 
         /// <summary>Takes over an object that has just crossed into .NET.</summary>
@@ -21,14 +22,14 @@ namespace CapeBridge
             if (given == null) return 0;
             bool isNative = Marshal.IsComObject(given);
             bool hasOurTypes = !isNative && given.GetType().GetInterfaces().Any(each => each.Assembly == typeof(HostObjects).Assembly);
-            if (hasOurTypes) return Hold(new HostObject(given));
+            if (hasOurTypes) return Hold(given, IntPtr.Zero);
             IntPtr unknown = Marshal.GetIUnknownForObject(given);
             if (isNative) Marshal.ReleaseComObject(given);
             return AdoptPointer(unknown);
         }
 
         /// <summary>Takes over one reference.</summary>
-        public static int AdoptPointer(IntPtr unknown) => unknown == IntPtr.Zero ? 0 : Hold(new HostObject(unknown));
+        public static int AdoptPointer(IntPtr unknown) => unknown == IntPtr.Zero ? 0 : Hold(null, unknown);
 
         /// <summary>Lets go of the objects that the host put where numbers or text were due.</summary>
         public static void ReleaseRefused(object[] values)
@@ -40,22 +41,63 @@ namespace CapeBridge
             }
         }
 
-        public static HostObject Held(int handle) => held.TryGetValue(handle, out HostObject found) ? found : null;
+        /// <summary>Keeps an object until the result is disposed, even if the host takes it away meanwhile.</summary>
+        public static Loan Borrow(int handle)
+        {
+            lock (held)
+            {
+                if (held.TryGetValue(handle, out HostObject found)) found.Users++;
+                return new Loan(found);
+            }
+        }
 
-        public static object Find(int handle) => Held(handle)?.Managed;
+        public static object Find(int handle)
+        {
+            using (Loan loan = Borrow(handle)) return loan.Object?.Managed;
+        }
 
         public static void Release(int handle)
         {
-            if (held.TryRemove(handle, out HostObject found)) found.Release();
+            HostObject found;
+            lock (held)
+            {
+                if (held.TryGetValue(handle, out found)) held.Remove(handle);
+            }
+            Return(found);
         }
 
-        static int Hold(HostObject kept)
+        static int Hold(object own, IntPtr unknown)
         {
-            while (true)
+            lock (held)
             {
-                int handle = Interlocked.Increment(ref lastHandle) & int.MaxValue;
-                if (handle != 0 && held.TryAdd(handle, kept)) return handle;
+                HostObject kept = spare.Count > 0 ? spare.Pop() : new HostObject();
+                kept.Own = own;
+                kept.Unknown = unknown;
+                kept.Users = 1;
+                do lastHandle = lastHandle % int.MaxValue + 1; while (held.ContainsKey(lastHandle));
+                held.Add(lastHandle, kept);
+                return lastHandle;
             }
+        }
+
+        static void Return(HostObject used)
+        {
+            lock (held)
+            {
+                if (used == null || --used.Users > 0) return;
+            }
+            used.Empty(); // This runs the host's code, and so is outside the lock.
+            lock (held) spare.Push(used);
+        }
+
+        public struct Loan : IDisposable
+        {
+            /// <summary>Null if the handle is not held.</summary>
+            public readonly HostObject Object;
+
+            public Loan(HostObject borrowed) => Object = borrowed;
+
+            public void Dispose() => Return(Object);
         }
     }
 }

@@ -13,7 +13,7 @@ namespace CapeBridge
     /// <summary>
     /// Calls any method of the standard, given as "ICapeUnit.Validate". Objects travel as handles and enums as names.
     /// </summary>
-    static class ReflectedCall
+    sealed class ReflectedCall
     {
         // The EPA library, which DWSIM uses, has its own number for "property not available".
         static readonly int[] partlyAvailable = { (int)CapeErrorInterfaceHR.ECapeThrmPropertyNotAvailableHR, unchecked((int)0x80040520) };
@@ -21,65 +21,77 @@ namespace CapeBridge
         static readonly Dictionary<string, Type> interfaces =
             typeof(ReflectedCall).Assembly.GetTypes().Where(type => type.IsImport).ToDictionary(type => type.Name);
 
-        static readonly ConcurrentDictionary<string, MethodInfo> methods = new ConcurrentDictionary<string, MethodInfo>();
+        static readonly ConcurrentDictionary<string, ReflectedCall> known = new ConcurrentDictionary<string, ReflectedCall>();
 
-        public static Type Interface(string name) => interfaces[name];
+        public readonly MethodInfo Method;
+        public readonly ParameterInfo[] Inputs;
 
-        public static MethodInfo Method(string operation) => methods.GetOrAdd(operation, _ =>
+        readonly int[] outputPositions;
+        readonly bool[] takesObject;
+        readonly bool returnsObject, returnsStatus;
+
+        ReflectedCall(string operation)
         {
             string[] names = operation.Split('.');
             Type type = Interface(names[0]);
-            return type.GetMethod(names[1]) ?? type.GetProperty(names[1]).GetGetMethod();
-        });
+            Method = type.GetMethod(names[1]) ?? type.GetProperty(names[1]).GetGetMethod();
+            Inputs = Method.GetParameters().Where(each => !each.IsOut).ToArray();
+            outputPositions = Method.GetParameters().Where(each => each.IsOut).Select(each => each.Position).ToArray();
+            takesObject = Array.ConvertAll(Inputs, IsObject);
+            returnsObject = IsObject(Method.ReturnParameter);
+            returnsStatus = Method.MethodImplementationFlags.HasFlag(MethodImplAttributes.PreserveSig);
+        }
+
+        public static Type Interface(string name) => interfaces[name];
+
+        public static ReflectedCall To(string operation) => known.GetOrAdd(operation, name => new ReflectedCall(name));
 
         /// <returns>One result as it is, and several as an array.</returns>
-        public static object Call(string operation, object target, object[] arguments)
+        public object Result(object target, object[] given)
         {
-            List<object> results = Results(Method(operation), target, arguments);
+            List<object> results = Results(target, given);
             return results.Count > 1 ? results.ToArray() : results.FirstOrDefault();
         }
 
         /// <returns>The [in, out] arguments, and then the return value.</returns>
-        public static List<object> Results(MethodInfo method, object target, IEnumerable<object> inputs)
+        public List<object> Results(object target, object[] given)
         {
-            var given = new Queue<object>(inputs);
-            if (!method.DeclaringType.IsInstanceOfType(target))
-                throw new InvalidCastException($"The object does not offer {method.DeclaringType.Name}.");
-            ParameterInfo[] parameters = method.GetParameters();
-            object[] arguments = parameters.Select(each => each.IsOut ? null : Argument(each, given.Dequeue())).ToArray();
+            if (!Method.DeclaringType.IsInstanceOfType(target))
+                throw new InvalidCastException($"The object does not offer {Method.DeclaringType.Name}.");
+            var arguments = new object[Inputs.Length + outputPositions.Length];
+            for (int i = 0; i < Inputs.Length; i++) arguments[Inputs[i].Position] = Argument(i, given[i]);
             object returned = null;
             try
             {
-                returned = method.Invoke(target, arguments);
+                returned = Method.Invoke(target, arguments);
             }
             catch (TargetInvocationException error)
             {
                 ExceptionDispatchInfo.Capture(error.InnerException).Throw();
             }
-            var results = parameters.Where(each => each.IsOut).Select(each => arguments[each.Position]).ToList();
-            if (method.MethodImplementationFlags.HasFlag(MethodImplAttributes.PreserveSig))
+            var results = outputPositions.Select(position => arguments[position]).ToList();
+            if (returnsStatus)
             {
                 int status = (int)returned;
                 if (status < 0 && !(partlyAvailable.Contains(status) && results.Any(each => each != null)))
                     throw new COMException($"HRESULT 0x{status:X8}", status);
                 if (results.Count == 0) results.Add(status);
             }
-            else if (method.ReturnType != typeof(void))
+            else if (Method.ReturnType != typeof(void))
             {
-                results.Add(IsObject(method.ReturnParameter) ? HostObjects.Adopt(returned) : returned is Enum ? returned.ToString() : returned);
+                results.Add(returnsObject ? HostObjects.Adopt(returned) : returned is Enum ? returned.ToString() : returned);
             }
             return results;
         }
 
-        static object Argument(ParameterInfo parameter, object value)
+        object Argument(int input, object value)
         {
-            if (IsObject(parameter)) return HostObjects.Find((int)value);
-            Type type = parameter.ParameterType;
+            if (takesObject[input]) return HostObjects.Find((int)value);
+            Type type = Inputs[input].ParameterType;
             return type.IsPrimitive ? Convert.ChangeType(value, type, CultureInfo.InvariantCulture) : value;
         }
 
         static bool IsObject(ParameterInfo parameter) =>
-            parameter.Attributes.HasFlag(ParameterAttributes.HasFieldMarshal)
-            && parameter.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.IDispatch;
+            parameter.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.IDispatch;
     }
 }

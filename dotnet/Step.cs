@@ -1,7 +1,6 @@
 using System;
 using System.Collections.Generic;
 using System.Linq;
-using System.Reflection;
 using System.Runtime.InteropServices;
 
 namespace CapeBridge
@@ -17,7 +16,7 @@ namespace CapeBridge
         public readonly object[] Arguments;
         public readonly int InputSize, OutputSize;
 
-        readonly MethodInfo method;
+        readonly ReflectedCall call;
         readonly int interfaceNumber, slot;
         readonly bool[] isText;
         readonly Result[] results;
@@ -29,10 +28,10 @@ namespace CapeBridge
         {
             Operation = (string)given[0];
             MayFail = (bool)given[1];
-            method = ReflectedCall.Method(Operation);
-            interfaceNumber = HostObject.NumberOf(method.DeclaringType);
-            slot = Vtable.SlotOf(method);
-            isText = method.GetParameters().Where(each => !each.IsOut).Select(each => each.ParameterType == typeof(string)).ToArray();
+            call = ReflectedCall.To(Operation);
+            interfaceNumber = HostObject.NumberOf(call.Method.DeclaringType);
+            slot = Vtable.SlotOf(call.Method);
+            isText = Array.ConvertAll(call.Inputs, each => each.ParameterType == typeof(string));
             Arguments = given.Skip(2).Take(isText.Length).Select(each => each is bool[] flags ? PhaseStatus.Of(flags) : each).ToArray();
             results = given.Skip(2 + isText.Length).Select(each => new Result(each)).ToArray();
             InputSize = Arguments.OfType<int>().Sum();
@@ -80,7 +79,7 @@ namespace CapeBridge
         {
             var sent = new double[InputSize];
             for (int i = 0; i < InputSize; i++) sent[i] = numbers[i];
-            IList<object> returned = ReflectedCall.Results(method, target, Arguments.Select(each => each is int ? sent : each));
+            IList<object> returned = call.Results(target, Array.ConvertAll(Arguments, each => each is int ? sent : each));
             bool isExpected = true;
             for (int i = 0; i < results.Length; output += results[i++].Size) isExpected &= results[i].Store(returned[i], output);
             return isExpected;

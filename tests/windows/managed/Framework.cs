@@ -25,7 +25,11 @@ static class Framework
     {
         var managedObject = new Guid("C3FCC19E-A970-11D2-8B5A-00A0C9B7C9C4");
         var answer = (given as ICustomQueryInterface)?.GetInterface(ref managedObject, out IntPtr _);
-        return !isReal && answer == CustomQueryInterfaceResult.Failed ? CapeBridge.AgileShell.Wrap(given) : given;
+        if (isReal || answer != CustomQueryInterfaceResult.Failed) return given;
+        IntPtr unknown = Marshal.GetIUnknownForObject(given);
+        object wrapped = CapeBridge.AgileShell.Wrap(unknown);
+        Marshal.Release(unknown);
+        return wrapped;
     }
 
     static object Construct(string clsid)
