@@ -88,15 +88,29 @@ def run_soak(as_json: bool) -> bool:
     return result.passed
 
 
+def run_profile(as_json: bool) -> None:
+    from benchmarks import host, profile
+
+    calls = profile.profile(host.shared_bench())
+    if as_json:
+        print(json.dumps(calls))
+        return
+    for call, parts in calls.items():
+        print(call, *(f"{time:8.1f} us  {part}" for part, time in parts.items()), sep="\n")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="build.sh bench", description=__doc__)
-    choices = f"any of {', '.join(KEYS)}; or soak alone"
+    choices = f"any of {', '.join(KEYS)}; or soak or profile alone"
     parser.add_argument("--json", action="store_true", help="print only the median ratios")
     parser.add_argument("keys", nargs="*", metavar="KEY", help=f"{choices}. By default all ratios.")
     options = parser.parse_intermixed_args()
     with whole_run:
         if options.keys == ["soak"]:
             return 0 if run_soak(options.json) else 1
+        if options.keys == ["profile"]:
+            run_profile(options.json)
+            return 0
         if unknown := [name for name in options.keys if name not in KEYS]:
             parser.error(f"cannot run {unknown[0]}. Give {choices}.")
         return 0 if run_keys(options.keys or list(KEYS), options.json) else 1

@@ -12,6 +12,7 @@ import venv
 from pathlib import Path
 from xml.etree import ElementTree
 
+import capebridge.models
 import pytest
 
 from capebridge.bridge.debugging import debugger, settings
@@ -80,9 +81,11 @@ def test_one_version_of_pythonnet():
 
 
 def test_a_model_loads_no_heavy_library():
-    heavy = {"scipy", "thermo", "chemicals", "pint", "pandas"}
+    heavy = {"scipy", "thermo", "chemicals", "pint", "pandas", "thermopack", "debugpy", "pygments"}
     script = (
-        f"import sys, capebridge.models, capebridge.bridge.entry; print({heavy} & set(sys.modules))"
+        "import sys; from capebridge.models import *; from capebridge.bridge import entry;"
+        "entry.call(None, 'UnitOperation', 'capebridge.models:Heater', 'H')[1].initialize();"
+        f"print({heavy} & set(sys.modules))"
     )
     assert run(sys.executable, "-c", script).stdout == "set()\n"
 
@@ -105,3 +108,9 @@ def test_the_solution_and_launch_settings_name_what_exists():
     assert all(hasattr(settings, name.removeprefix("CAPEBRIDGE_")) for name in variables)
     attach = json.loads((ROOT / ".vscode/launch.json").read_text())["configurations"][0]
     assert attach["connect"]["port"] == int(variables["CAPEBRIDGE_DEBUG"]) == debugger.USUAL_PORT
+
+
+@pytest.mark.parametrize("package", [capebridge, capebridge.properties, capebridge.models])
+def test_every_name_that_is_offered_can_be_had(package):
+    assert all(getattr(package, name) for name in package.__all__)
+    assert set(package.__all__) <= set(dir(package))

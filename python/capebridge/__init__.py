@@ -2,16 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from capebridge.properties import (
-    Compound,
-    Phase,
-    PropertyPackage,
-    Stream,
-    Vector,
-    duty_between,
-    mix,
-)
-from capebridge.properties.reactions import element_matrix, first_reactants, stoichiometry
+from capebridge.lazy import on_first_use
+from capebridge.properties import Phase, Stream, Vector, duty_between, mix
 from capebridge.standard.errors import (
     CapeBridgeError,
     ConvergenceError,
@@ -22,9 +14,6 @@ from capebridge.standard.errors import (
     ThermoWarning,
 )
 from capebridge.unit.base import Unit
-from capebridge.unit.equation_unit import EquationUnit
-from capebridge.unit.equations import EquationSet, Variable
-from capebridge.unit.monitor import Monitor, SolvedFlowsheet
 from capebridge.unit.parameters import Array, Boolean, Integer, Option, Real, Text
 from capebridge.unit.ports import (
     EnergyInlet,
@@ -36,11 +25,31 @@ from capebridge.unit.ports import (
     Outlet,
     Outlets,
 )
-from capebridge.unit.script import Script
 from capebridge.unit.state import Report, Saved
 
 if TYPE_CHECKING:
     from capebridge.bridge.client import InstalledPackage
+    from capebridge.properties.databank import Compound
+    from capebridge.properties.package import PropertyPackage
+    from capebridge.properties.reactions import element_matrix, first_reactants, stoichiometry
+    from capebridge.unit.equation_unit import EquationUnit
+    from capebridge.unit.equations import EquationSet, Variable
+    from capebridge.unit.monitor import Monitor, SolvedFlowsheet
+    from capebridge.unit.script import Script
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            ".properties.databank": "Compound",
+            ".properties.package": "PropertyPackage",
+            ".properties.reactions": "element_matrix first_reactants stoichiometry",
+            ".unit.equation_unit": "EquationUnit",
+            ".unit.equations": "EquationSet Variable",
+            ".unit.monitor": "Monitor SolvedFlowsheet",
+            ".unit.script": "Script",
+            ".bridge.client": "InstalledPackage",
+        },
+    )
 
 __version__ = "0.1.0"
 
@@ -87,14 +96,3 @@ __all__ = [
     "mix",
     "stoichiometry",
 ]
-
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        # It lives in the bridge, which a model that does not use it should not load.
-        if name == "InstalledPackage":
-            from capebridge.bridge.client import InstalledPackage
-
-            return InstalledPackage
-        raise AttributeError(f"module 'capebridge' has no attribute {name!r}")

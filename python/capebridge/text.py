@@ -1,7 +1,6 @@
 """Reading what people typed: files in any usual encoding, and misspelt names."""
 
 import codecs
-import difflib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -51,6 +50,8 @@ def read_text(path: Path) -> str:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists the known ones."""
+    import difflib
+
     by_folded = {candidate.casefold(): candidate for candidate in known}
     if nearest := difflib.get_close_matches(name.casefold(), by_folded, n=1):
         return f"Did you mean {by_folded[nearest[0]]!r}?"

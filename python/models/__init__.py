@@ -1,24 +1,53 @@
 """Ready-made models. They use the public API alone, so each is also a start for your own."""
 
-from capebridge import Script
+from typing import TYPE_CHECKING
 
-from .ammonia_converter import AmmoniaConverter
-from .component_separator import ComponentSeparator
-from .compressor import Compressor, Expander
-from .conversion_reactor import ConversionReactor
-from .cstr import Cstr
-from .flash import Flash
-from .gibbs_reactor import GibbsReactor
-from .heat_exchanger import HeatExchanger
-from .heater import Heater
-from .mixer import Mixer
-from .plug_flow_reactor import PlugFlowReactor
-from .pump import Pump
-from .reactive_column import ReactiveColumn
-from .splitter import Splitter
-from .thickener import Thickener
-from .valve import Valve
-from .war import WAR
+from capebridge.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from capebridge import Script
+
+    from .ammonia_converter import AmmoniaConverter
+    from .component_separator import ComponentSeparator
+    from .compressor import Compressor, Expander
+    from .conversion_reactor import ConversionReactor
+    from .cstr import Cstr
+    from .flash import Flash
+    from .gibbs_reactor import GibbsReactor
+    from .heat_exchanger import HeatExchanger
+    from .heater import Heater
+    from .mixer import Mixer
+    from .plug_flow_reactor import PlugFlowReactor
+    from .pump import Pump
+    from .reactive_column import ReactiveColumn
+    from .splitter import Splitter
+    from .thickener import Thickener
+    from .valve import Valve
+    from .war import WAR
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            "capebridge": "Script",
+            ".ammonia_converter": "AmmoniaConverter",
+            ".component_separator": "ComponentSeparator",
+            ".compressor": "Compressor Expander",
+            ".conversion_reactor": "ConversionReactor",
+            ".cstr": "Cstr",
+            ".flash": "Flash",
+            ".gibbs_reactor": "GibbsReactor",
+            ".heat_exchanger": "HeatExchanger",
+            ".heater": "Heater",
+            ".mixer": "Mixer",
+            ".plug_flow_reactor": "PlugFlowReactor",
+            ".pump": "Pump",
+            ".reactive_column": "ReactiveColumn",
+            ".splitter": "Splitter",
+            ".thickener": "Thickener",
+            ".valve": "Valve",
+            ".war": "WAR",
+        },
+    )
 
 __all__ = [
     "WAR",

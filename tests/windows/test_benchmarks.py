@@ -37,8 +37,10 @@ def test_a_heater_gives_the_duty_and_the_outlet(bench, name, count):
     with ExitStack() as hosts:
         heater = com.heater(bench, hosts, name, count)
         assert heater().result == pytest.approx(heated(count), rel=1e-9)
-    if name != "capebridge":
-        assert heater.material_calls == 22
+    # Ours: 2 lists from each stream; 4 and 3 to read the feed and its phase; 6 to flash, and 5 to
+    # read the result; 1 scratch material; for each stream 1, and for each phase 5, for enthalpies.
+    ours = 2 * 2 + 4 + 3 + 6 + 5 + 1 + 2 + 3 * 5
+    assert heater.material_calls == (ours if name == "capebridge" else 22)
 
 
 def test_ln_phi_is_the_same_over_com_and_directly_and_is_peng_robinsons(bench):

@@ -153,3 +153,27 @@ def test_the_host_is_strict(host, version):
     host.send("fill", product, [1, 0, 0], 1.0, 300.0, 1e5, 0)
     put(product, None, [2e5])
     assert host.send("inspect", product) is None
+
+
+def test_a_steady_solve_crosses_to_the_host_eight_times(host):
+    """Two lists, the feed, the flash, a scratch material, two enthalpies and the feed's phases."""
+    unit = host.new_unit("CapeBridge.RigProbe").connect(feed=host.feed(), product=host.material())
+    unit["code"] = """
+from capebridge.bridge import host
+if not hasattr(host, "crossings"):
+    host.crossings, host.uncounted = [], host.run
+    host.run = lambda *arguments: host.crossings.append(1) or host.uncounted(*arguments)
+self.product.set(feed.flows, T=345.0, P=1e5)
+self.product.h - feed.h
+result, host.crossings = len(host.crossings), []
+"""
+    try:
+        for _ in range(3):
+            unit.calculate()
+        assert unit["result"] == "8"
+    finally:
+        unit["code"] = (
+            "from capebridge.bridge import host; host.run = host.uncounted; del host.crossings;"
+            "self.product.set(feed)"
+        )
+        unit.calculate()

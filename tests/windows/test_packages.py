@@ -170,6 +170,27 @@ def test_properties(selected):
         selected.get("entropy", "Liquid")
 
 
+def test_ln_phi_alone_follows_the_parameters_and_the_material(host):
+    package, call = Selected(host, "1.1").package, "ICapeThermoPropertyRoutine.CalcAndGetLnPhi"
+    every = tuple(RigAlkanes().compounds)
+    for margules, order in ((0.5, ORDER), (1.5, ORDER), (1.5, [0, 2, 3]), (1.5, [0, 1, 2, 3])):
+        package["margules"] = margules
+        if order != ORDER:
+            material = host.material(compounds=[every[i] for i in order])
+            package.call("ICapeThermoMaterialContext.SetMaterial", material)
+        moles, x = [1.0, 2.0, 0.0, 4.0][: len(order)], np.zeros(4)
+        x[order] = np.divide(moles, sum(moles))
+        for label in ("LIQUID", "Vapor"):
+            expected = RigAlkanes(margules=margules).ln_phi(label.lower(), 350.0, 1e5, x)[order]
+            assert package.call(call, label, 350.0, 1e5, moles, 1) == [close(expected), *[None] * 3]
+    for label, T, words in (("Solid", 350.0, "no phase 'Solid'"), ("Liquid", 1e-3, "not finite")):
+        with pytest.raises(ComError, match=words):
+            package.call(call, label, T, 1e5, moles, 1)
+    package.terminate()
+    with pytest.raises(ComError, match="ECapeBadInvOrder"):
+        package.call(call, "Vapor", 350.0, 1e5, moles, 1)
+
+
 def test_thermo_1_1_particulars(host):
     selected = Selected(host, "1.1")
     package, liquid = selected.package, DIRECT.liquid

@@ -1,21 +1,36 @@
 """Streams and the thermodynamics behind them."""
 
-from capebridge.properties.builtin import (
-    NRTL,
-    SRK,
-    UNIFAC,
-    Ideal,
-    PengRobinson,
-    PengRobinsonFast,
-    Steam,
-)
+from typing import TYPE_CHECKING
+
+from capebridge.lazy import on_first_use
 from capebridge.properties.compounds import Compounds
-from capebridge.properties.databank import Compound
-from capebridge.properties.material import MaterialObject
-from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import PhaseState, Specification, Vector
 from capebridge.properties.stream import Phase, Stream, duty_between, mix
 from capebridge.properties.thermo import Thermo
+
+if TYPE_CHECKING:
+    from capebridge.properties.builtin import (
+        NRTL,
+        SRK,
+        UNIFAC,
+        Ideal,
+        PengRobinson,
+        PengRobinsonFast,
+        Steam,
+    )
+    from capebridge.properties.databank import Compound
+    from capebridge.properties.material import MaterialObject
+    from capebridge.properties.package import PropertyPackage
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            ".builtin": "NRTL SRK UNIFAC Ideal PengRobinson PengRobinsonFast Steam",
+            ".databank": "Compound",
+            ".material": "MaterialObject",
+            ".package": "PropertyPackage",
+        },
+    )
 
 __all__ = [
     "NRTL",

@@ -1,6 +1,5 @@
 """A model's members by kind, and the mistakes that only a unit's class can have."""
 
-import difflib
 import inspect
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -75,6 +74,8 @@ def _method_mistakes(cls: type, abstract: bool) -> Iterator[str]:
     own = {name: value for name, value in vars(cls).items() if inspect.isfunction(value)}
     calculate = inspect.getattr_static(cls, "calculate")
     if getattr(calculate, "__isabstractmethod__", False) and not abstract:
+        import difflib
+
         if near := difflib.get_close_matches("calculate", own, n=1):
             yield f"There is no calculate method. Rename {near[0]} to calculate."
         else:

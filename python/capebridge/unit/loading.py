@@ -4,7 +4,7 @@ import importlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from capebridge.members import Model, is_abstract
 from capebridge.standard.errors import InputError
@@ -57,12 +57,15 @@ def load_models(reference: ModelReference, kind: type[Kind]) -> dict[str, type[K
 def models_in(
     module: ModuleType, reference: ModelReference, kind: type[Kind]
 ) -> dict[str, type[Kind]]:
-    models = {
-        name: value
-        for name, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, kind) and not is_abstract(value)
-    }
     name = reference.class_name
+    # A package may import its models only when they are asked for.
+    names = (
+        [name]
+        if _is_a(kind, getattr(module, name, None))
+        else dict.fromkeys([*vars(module), *dir(module)])
+    )
+    found: dict[str, Any] = {each: getattr(module, each, None) for each in names}
+    models: dict[str, type[Kind]] = {k: v for k, v in found.items() if _is_a(kind, v)}
     if name:
         if name not in models:
             raise InputError(
@@ -90,6 +93,10 @@ def load_model(reference: ModelReference, kind: type[Kind]) -> type[Kind]:
             f"{reference.source} defines {', '.join(models)}. Name one, as in {reference}:{first}."
         )
     return models[first]
+
+
+def _is_a(kind: type[Kind], value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, kind) and not is_abstract(value)
 
 
 def _load_module(source: Path | str, folder: Path | None) -> ModuleType:

@@ -1,6 +1,6 @@
 """Runs the author's files as modules, and again once they or the modules beside them change."""
 
-import hashlib
+import binascii
 import importlib.util
 import io
 import linecache
@@ -53,8 +53,7 @@ def import_module(name: str, folder: Path | None) -> ModuleType:
 
 def run_as_module(text: str, file: str) -> ModuleType:
     """Runs code under a name of its own, so that two model.py files do not collide."""
-    digest = hashlib.sha256(file.encode(errors="replace")).hexdigest()[:16]
-    module = ModuleType(f"capebridge_model_{digest}")
+    module = ModuleType(f"capebridge_model_{binascii.crc32(file.encode(errors='replace')):08x}")
     sys.modules[module.__name__], module.__file__ = module, file
     exec(compiled(text, file), vars(module))
     return module

@@ -12,8 +12,6 @@ from capebridge.unit.base import Unit
 from capebridge.unit.failures import describe
 from capebridge.unit.loading import ModelReference, load_model, models_in
 from capebridge.unit.parameters import Text
-from capebridge.unit.script.flat import flat_class
-from capebridge.unit.script.source import Source
 
 SETTINGS = ("file", "code")
 
@@ -78,6 +76,10 @@ def is_current(unit: Script) -> bool:
 
 
 def _model(file: str, code: str, values: Mapping[str, Any], folder: Path | None) -> type[Unit]:
+    # Every hosted model is compared with Script, but few need these.
+    from capebridge.unit.script.flat import flat_class
+    from capebridge.unit.script.source import Source
+
     variables = {name: value for name, value in values.items() if name not in SETTINGS}
     if not file.strip():
         source = Source.stored(code)

@@ -1,0 +1,51 @@
+"""The heater and the package, with clocks round the parts of the bridge. Loading this sets them."""
+
+# mypy: disable-error-code="misc"
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from bench_heater import BenchHeater
+from bench_package import BenchPengRobinson
+
+from capebridge import Array, Integer, Real, Unit
+from capebridge.bridge import host, messages
+from capebridge.unit.watch import WatchedFile
+
+_seconds = dict.fromkeys(("python", "files", "batches", "model"), 0.0)
+
+
+def _clocked(part: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    def clocked(*arguments: Any) -> Any:
+        start = time.perf_counter()
+        result = function(*arguments)
+        _seconds[part] += time.perf_counter() - start
+        return result
+
+    return clocked
+
+
+class BenchTimedHeater(BenchHeater):
+    """The same heater."""
+
+
+class BenchTimedPackage(BenchPengRobinson):
+    ln_phi = _clocked("model", BenchPengRobinson.ln_phi)
+
+
+class BenchClocks(Unit):
+    """Gives the clocks' totals, and sets them back. The host knows it as a self-timed unit."""
+
+    count = Integer()
+    seconds = Real(0.0, output=True)
+    result = Array(output=True)
+
+    def calculate(self) -> None:
+        self.result = list(_seconds.values())
+        _seconds.update(dict.fromkeys(_seconds, 0.0))
+
+
+host.run = _clocked("batches", host.run)
+messages.sent_to = _clocked("python", messages.sent_to)
+WatchedFile.has_changed = _clocked("files", WatchedFile.has_changed)  # type: ignore[method-assign]
