@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Callable
 
 from benchmarks.com import ROUNDS, Repeated
-from benchmarks.host import Bench, TimingHost
+from benchmarks.host import HEATER_FILE, HEATERS, Bench, TimingHost
 from benchmarks.ours.bench_package import NAMES
 from benchmarks.programs import HERE
 
@@ -17,9 +17,10 @@ Clocks = dict[str, float]
 
 def profile(bench: Bench) -> dict[str, dict[str, float]]:
     """The median microseconds of each part of each call."""
+    bench.register(HEATER_FILE)
     bench.register(HERE / "ours/bench_timed.py")
     return {
-        "Calculate": _parts(bench, 20, ("calculate", "CapeBridge.BenchTimedHeater"), _of_unit),
+        "Calculate": _parts(bench, 20, ("calculate", HEATERS["capebridge"]), _of_unit),
         "CalcAndGetLnPhi": _parts(
             bench, NAMES, ("lnphi", "CapeBridge.BenchTimedPackage"), _of_package
         ),
@@ -53,6 +54,7 @@ def _parts(
 ) -> Clocks:
     rounds = []
     with TimingHost(bench.rig, compounds) as host:
+        host.send(*_READ_CLOCKS)
         Repeated(host, *command).warm_up()
         for _ in range(ROUNDS):
             host.send(*_READ_CLOCKS)

@@ -1,4 +1,4 @@
-"""The heater and the package, with clocks round the parts of the bridge. Loading this sets them."""
+"""Clocks round the parts of the bridge, which loading this file sets, and a package with one."""
 
 # mypy: disable-error-code="misc"
 
@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from bench_heater import BenchHeater
 from bench_package import BenchPengRobinson
 
 from capebridge import Array, Integer, Real, Unit
@@ -26,10 +25,6 @@ def _clocked(part: str, function: Callable[..., Any]) -> Callable[..., Any]:
     return clocked
 
 
-class BenchTimedHeater(BenchHeater):
-    """The same heater."""
-
-
 class BenchTimedPackage(BenchPengRobinson):
     ln_phi = _clocked("model", BenchPengRobinson.ln_phi)
 
@@ -46,6 +41,7 @@ class BenchClocks(Unit):
         _seconds.update(dict.fromkeys(_seconds, 0.0))
 
 
-host.run = _clocked("batches", host.run)
-messages.sent_to = _clocked("python", messages.sent_to)
-WatchedFile.has_changed = _clocked("files", WatchedFile.has_changed)  # type: ignore[method-assign]
+if host.is_attached():  # `capebridge register` loads this file too.
+    host.run = _clocked("batches", host.run)
+    messages.sent_to = _clocked("python", messages.sent_to)
+    WatchedFile.has_changed = _clocked("files", WatchedFile.has_changed)  # type: ignore[method-assign]

@@ -69,7 +69,8 @@ def test_values_with_units_and_a_refused_one(editor, screen):
     assert opened.reply == (None, True)
     values = [each.get_value() for each in unit.parameters[:2]]
     assert (values, unit.is_dirty()) == (pytest.approx([298.15, 2e4]), True)
-    assert opened.view["ports"][0][:3] == ("feed", "material inlet", "(needed)")
+    assert opened.view["ports"][0][:3] == ("feed", "material inlet", "(not connected)")
+    assert opened.view["notice"] == "Connect feed, product in the simulator."
 
 
 @pytest.mark.parametrize("way", ["Cancel", "Escape", "OK with no change"])

@@ -63,7 +63,6 @@ def test_edit(tmp_path, monkeypatch):
                 window, unit = (host.new_unit("CapeBridge.Script") for _ in range(2))
                 window["code"] = f"log = {rig.path(log)!r}\n{WINDOW}"
                 window.calculate()
-                unit.connect(ims1=host.feed(), oms1=(product := host.material()))
                 saved = unit.save()
 
                 def edit():
@@ -78,6 +77,7 @@ def test_edit(tmp_path, monkeypatch):
                 editing, editor = edit()
                 screen.xdotool("mousemove", "--window", editor, 815, 618, "click", 1)
                 assert (editing.result(60), unit.save()) == (S_FALSE, saved)
+                unit.connect(ims1=host.feed(), oms1=(product := host.material()))
                 editing, editor = edit()
                 screen.press("ctrl+Return")
                 assert (editing.result(60), unit["code"]) == (S_OK, "oms1.Assign(ims1)")

@@ -53,11 +53,11 @@ class Composite(Unit, abstract=True):
         for name, quantity in self._exposed.items():
             if not layout.parameters[name].output:
                 quantity.write(flowsheet, getattr(self, name))
-        self._share_state(flowsheet, restoring=True)
+        self._restore_state(flowsheet)
         solution = solve(flowsheet)
         if not solution.converged:
             raise ConvergenceError(solution.failure)
-        self._share_state(flowsheet, restoring=False)
+        self._keep_state(flowsheet)
         for name, link in links.items():
             if not layout.ports[name].is_inlet:
                 value = solution.streams[name]
@@ -67,25 +67,23 @@ class Composite(Unit, abstract=True):
                 vars(self)[name] = quantity.read(solution)
         self.summary = as_text(solution)
 
-    def _share_state(self, flowsheet: Flowsheet, restoring: bool) -> None:
+    def _restore_state(self, flowsheet: Flowsheet) -> None:
+        for key, value in self._inner.items():
+            # A unit's name may itself hold a slash.
+            for slash in re.finditer("/", key):
+                block, name = flowsheet.blocks.get(key[: slash.start()]), key[slash.end() :]
+                if block and isinstance(block.unit, Composite):
+                    block.unit._inner[name] = value
+                elif block and name in layout_of(block.unit).saved:
+                    vars(block.unit)[name] = value
+
+    def _keep_state(self, flowsheet: Flowsheet) -> None:
         for prefix, block in flowsheet.blocks.items():
+            unit = block.unit
             # A flowsheet inside shares our flat dict, so nesting does not deepen saved state.
-            unit, start = block.unit, f"{prefix}/"
             values = unit._inner if isinstance(unit, Composite) else vars(unit)
-            if restoring:
-                stored = {
-                    k.removeprefix(start): v for k, v in self._inner.items() if k.startswith(start)
-                }
-                values.update(
-                    {
-                        k: v
-                        for k, v in stored.items()
-                        if isinstance(unit, Composite) or k in layout_of(unit).saved
-                    }
-                )
-            else:
-                names = values if isinstance(unit, Composite) else layout_of(unit).saved
-                self._inner.update({start + name: values[name] for name in names})
+            names = values if isinstance(unit, Composite) else layout_of(unit).saved
+            self._inner.update({f"{prefix}/{name}": values[name] for name in names})
 
 
 def load(path: Path) -> type:

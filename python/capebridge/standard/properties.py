@@ -37,7 +37,7 @@ class Property:
 
     @property
     def is_two_phase(self) -> bool:
-        return any(each.name == self.stem for each in TWO_PHASE)
+        return self.stem in _TWO_PHASE_NAMES
 
     @property
     def mole_basis(self) -> str | None:
@@ -107,6 +107,7 @@ TWO_PHASE = (
     Property("logKvalue", "1", rank=1, thermo10_name="logkvalues"),
     Property("surfaceTension", "N/m"),
 )
+_TWO_PHASE_NAMES = {each.name for each in TWO_PHASE}
 
 SPECIAL = ("temperature", "pressure", "fraction", "phaseFraction", "flow", "totalFlow")
 """What describes a material. These are set, never calculated."""

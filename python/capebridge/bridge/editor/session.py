@@ -40,7 +40,9 @@ class Session:
         self._original = component.model.entries()
         self.draft = component.open(self._original)
         self._error = self.draft.fault or component.last_error
-        self._notice = ""
+        ports = layout_of(self.draft.instance).ports
+        lacking = [n for n, p in ports.items() if not (p.optional or p.among(self._streams))]
+        self._notice = f"Connect {', '.join(lacking)} in the simulator." if lacking else ""
         self._refused: dict[str, str] = {}
         """Why each wrong field is wrong."""
         self._typed: dict[str, str] = {}
@@ -65,7 +67,7 @@ class Session:
                 (
                     name,
                     f"{port.carries} {'inlet' if port.is_inlet else 'outlet'}",
-                    self._streams.get(name, "" if port.optional else "(needed)"),
+                    self._streams.get(name, "" if port.optional else "(not connected)"),
                     port.description,
                 )
                 for name, port in layout.sockets.values()
