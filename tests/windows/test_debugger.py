@@ -44,7 +44,7 @@ def free_port():
         return server.getsockname()[1]
 
 
-def test_stop_in_calculate_read_a_variable_and_continue(rig, registered):
+def test_stop_in_calculate_read_a_variable_and_continue(rig, registered, script):
     port = free_port()
     variables = {
         "CAPEBRIDGE_DEBUG": str(port),
@@ -60,6 +60,9 @@ def test_stop_in_calculate_read_a_variable_and_continue(rig, registered):
             for temperature in (311.0, 322.0):
                 unit["temperature"] = temperature
                 unit.calculate()
+            stored = host.new_unit(script)
+            stored["code"] = "answer = 42\nbreakpoint()\nprint(answer)"
+            stored.calculate()
 
         solving, client = user.submit(solve_twice), Client(port)
         listening = [each for each in psutil.net_connections("tcp") if each.status == "LISTEN"]
@@ -85,6 +88,12 @@ def test_stop_in_calculate_read_a_variable_and_continue(rig, registered):
                 )
                 assert float(reply["result"]) == pytest.approx(value)
             client.ask("continue", threadId=thread)
+        thread = client.wait_for("stopped")["threadId"]
+        frame = client.ask("stackTrace", threadId=thread)["stackFrames"][0]
+        assert client.ask("evaluate", expression="answer", frameId=frame["id"])["result"] == "42"
+        text = client.ask("source", sourceReference=frame["source"]["sourceReference"])["content"]
+        assert "breakpoint()" in text
+        client.ask("continue", threadId=thread)
         solving.result(90)
         assert product.state["T"] == 322
         assert f"A debugger can attach at 127.0.0.1:{port}" in host.send("messages")[0]

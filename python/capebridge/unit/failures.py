@@ -8,9 +8,6 @@ from pathlib import Path
 
 from capebridge.standard.errors import CapeBridgeError
 
-STORED_CODE = "<script"
-"""How the file name of code that is stored in a flowsheet begins."""
-
 _OURS = Path(__file__).parent.parent
 _LONGEST = 4000
 
@@ -56,8 +53,6 @@ def is_authors(file: str) -> bool:
 
 
 def _is_library(file: str) -> bool:
-    if file.startswith(STORED_CODE):
-        return False
     path = Path(file)
     is_compiled = file.startswith("<") or not path.is_absolute()
     return is_compiled or any(path.is_relative_to(folder) for folder in _library_folders())

@@ -1,6 +1,7 @@
 """Lets Visual Studio or VS Code attach to the Python inside a simulator, through debugpy."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -39,6 +40,8 @@ def listen() -> str:
         ) from error
     finally:
         os.environ.update({name: hidden[name] for name in hidden.keys() - own.keys()})
+    # The hook that debugpy installs would block if no debugger is attached.
+    sys.breakpointhook = debugpy.breakpoint
     if settings.DEBUG_WAIT:
         # A forgotten setting must not freeze the simulator for good.
         timer = threading.Timer(LONGEST_WAIT, lambda: debugpy.wait_for_client.cancel())

@@ -14,7 +14,6 @@ from types import CodeType
 from capebridge.standard.errors import InputError
 from capebridge.text import LARGEST_FILE
 from capebridge.unit import modules
-from capebridge.unit.failures import STORED_CODE
 from capebridge.unit.watch import WatchedFile, depend_on
 
 PORT_NAME = re.compile(r"([io])([me])s([1-9]\d?)")
@@ -33,7 +32,8 @@ class Source:
             raise InputError(f"The code may be at most {LARGEST_FILE // 2**20} MiB.")
         text = code.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
         digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
-        return cls(text, f"{STORED_CODE} {digest}>")
+        # There is no such file, but debuggers take any name that is not absolute for a library's.
+        return cls(text, str(Path(f"/stored-script-{digest}").absolute()))
 
     @classmethod
     def linked(cls, path: Path) -> "Source":
