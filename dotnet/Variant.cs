@@ -8,8 +8,18 @@ namespace CapeBridge
     [StructLayout(LayoutKind.Sequential)]
     unsafe struct Variant
     {
+#pragma warning disable 169, 649 // COM uses these fields.
         ushort type, reserved1, reserved2, reserved3;
-        IntPtr value, record;
+        IntPtr value, recordInfo;
+
+        struct SafeArray
+        {
+            public ushort Dimensions, Features;
+            public int ItemSize, Locks;
+            public void* Data;
+            public int Count;
+        }
+#pragma warning restore 169, 649
 
         /// <summary>For arguments that never change, and are never freed.</summary>
         public static Variant Constant(object given)
@@ -70,16 +80,6 @@ namespace CapeBridge
             count = fits ? array->Count : 0;
             return fits ? array->Data : null;
         }
-
-#pragma warning disable 169, 649 // COM writes these fields.
-        struct SafeArray
-        {
-            public ushort Dimensions, Features;
-            public int ItemSize, Locks;
-            public void* Data;
-            public int Count;
-        }
-#pragma warning restore 169, 649
 
         [DllImport("oleaut32"), SuppressUnmanagedCodeSecurity]
         static extern SafeArray* SafeArrayCreateVector(ushort type, int first, int count);

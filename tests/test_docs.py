@@ -1,29 +1,78 @@
 import re
+import shutil
+import subprocess
+import sys
+import tomllib
 
 import pytest
 
+from capebridge.flowsheet import read_flowsheet, solve
+from tests.pages import PAGES, blocks, commands_on
 from tools.build import ROOT
-
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def python_blocks(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if python_blocks(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
 def test_the_code_on_a_page_runs(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    exec("\n".join(python_blocks(page)), {"__name__": page.stem})
+    exec("\n".join(blocks(page, "python")), {"__name__": page.stem})
 
 
 def test_the_readme_shows_the_example_file():
-    assert python_blocks(PAGES[0])[0] == (ROOT / "examples/cooler.py").read_text("utf-8")
+    assert blocks(PAGES[0], "python")[0] == (ROOT / "examples/cooler.py").read_text("utf-8")
 
 
 def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_commands_on_the_pages_run(tmp_path):
+    """tests/windows/test_doctor.py runs those that need Windows or the rig."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    commands = [words for page in PAGES for words in commands_on(page)]
+    own = [words for words in commands if words[0] in ("capebridge", "python")]
+    assert len(own) > 5
+    for program, *arguments in own:
+        if arguments[0] != "register":
+            module = ["-m", "capebridge"] * (program == "capebridge")
+            command = [sys.executable, *module, *arguments]
+            done = subprocess.run(
+                command, cwd=tmp_path, capture_output=True, text=True, timeout=400
+            )
+            assert done.returncode == 0, (arguments, done.stdout, done.stderr)
+
+
+@pytest.mark.parametrize(
+    ("table", "example"),
+    [
+        ("monitors", "ammonia_loop"),
+        ("units", "letdown"),
+        ("solver", "cooler_and_flash"),
+        ("specs", "compressor_train"),
+    ],
+)
+def test_a_table_on_a_page_works_in_an_example(tmp_path, table, example):
+    tables = [block for page in PAGES for block in blocks(page, "toml")]
+    assert len(tables) == 4
+    (block,) = (each for each in tables if each.startswith(f"[{table}"))
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    file = tmp_path / f"{example}.toml"
+    kept = re.sub(rf"(?ms)^\[{table}\b.*?(?=^\[|\Z)", "", file.read_text("utf-8"))
+    file.write_text(f"{kept}\n{block}", "utf-8")
+    names = tomllib.loads(kept)["thermo"]["compounds"]
+    rows = ["compound,HTPI,HTPE,ATP,TTP,GWP,ODP,PCOP,AP", *(name + ",1" * 8 for name in names)]
+    (tmp_path / "scores.csv").write_text("\n".join(rows))
+    assert solve(read_flowsheet(file)).converged
+
+
+def test_every_block_says_its_language():
+    """Otherwise no test here would run it."""
+    languages = {
+        each
+        for page in PAGES
+        for each in re.findall(r"```(\w*)\n.*?```", page.read_text("utf-8"), re.DOTALL)
+    }
+    assert languages == {"python", "sh", "toml", "text"}

@@ -1,9 +1,11 @@
 """doctor, and the path of a new user, as typed on Windows."""
 
+import json
 import re
 
 import pytest
 
+from tests.pages import PAGES, commands_on
 from tests.windows.driver import Host
 from tests.windows.test_registration import clsid_of
 
@@ -134,3 +136,20 @@ def test_each_fault_of_a_registration_is_found_with_its_cure(rig, register, tmp_
         assert (text.split()[0], cause in text, cure in its_cure) == (health, True, True), text
     assert found["environments"].startswith("FAULT")
     assert f"{rig.path(python)}: DocElsewhere" in found["environments"]
+
+
+def test_the_readmes_commands_for_the_rig(rig, register, tmp_path):
+    commands = commands_on(PAGES[0])
+    (new,) = (words[1:] for words in commands if words[:2] == ["capebridge", "new"])
+    (registering, running) = (
+        words[3:] for words in commands if words[:2] == ["./build.sh", "wine"]
+    )
+    (edit,) = (words for words in commands if words[0] == "sed")
+    assert rig.capebridge(*new, cwd=tmp_path).returncode == 0
+    assert registering[::2] == ["register", "--machine"]
+    register(tmp_path / registering[1])
+    _, old, replacement, _ = edit[1].split("/")
+    (tmp_path / edit[-1]).write_text((tmp_path / edit[2]).read_text().replace(old, replacement))
+    assert '"com:CapeBridge.MyHeater"' in (tmp_path / edit[-1]).read_text()
+    done = rig.capebridge(*running, "--json", cwd=tmp_path)
+    assert json.loads(done.stdout)["streams"]["product"]["T"] == pytest.approx(353.15), done.stderr

@@ -1,20 +1,18 @@
 """`capebridge doctor`: whether a simulator could create each registered model."""
 
-import hashlib
 import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from capebridge.bridge.checks.installation import BITS, Finding, Health, run_python
-from capebridge.bridge.registration import keys, registered
+from capebridge.bridge.registration import files, keys, registered
 from capebridge.bridge.registration.identity import PROG_ID_PREFIX, Registration
 from capebridge.bridge.registration.registry import Classes, winreg
 from capebridge.standard.categories import CATEGORY_IDS, PACKAGE_CATEGORIES
 from capebridge.standard.errors import InputError
 
 _SERVER = "InprocServer32"
-_SHIM = ("CapeOpenShim.dll", "Python.Runtime.dll")
 _NEEDED = {
     _SERVER: ("CodeBase",),
     "CapeDescription": ("Name",),
@@ -129,13 +127,13 @@ def _has_its_keys(entry: _Entry) -> bool:
 
 
 def _look_for_shim(entry: _Entry) -> None:
-    paths = [*map(entry.assembly.with_name, _SHIM), entry.assembly]
+    paths = [*map(entry.assembly.with_name, files.SHARED), entry.assembly]
     try:
-        content = b"".join(path.read_bytes() for path in paths)
+        name = files.folder_name(map(Path.read_bytes, paths))
     except OSError as error:
         entry.report(f"Its copy of the shim is missing or unreadable: {error.filename}.")
         return
-    if not hashlib.sha256(content).hexdigest().startswith(entry.assembly.parent.name):
+    if name != entry.assembly.parent.name:
         entry.report(f"Its copy of the shim is damaged, in {entry.assembly.parent}.")
 
 
@@ -194,7 +192,7 @@ def _note_loading(entry: _Entry, fault: str, binaries: str) -> None:
     if fault:
         cure = f"Correct the model, or install what it imports in {entry.registration.python}."
         entry.report(f"Its model does not load. {fault}", cure)
-    pairs = [(Path(binaries, name), entry.assembly.with_name(name)) for name in _SHIM]
+    pairs = [(Path(binaries, name), entry.assembly.with_name(name)) for name in files.SHARED]
     if not entry.findings and any(
         a.is_file() and a.read_bytes() != b.read_bytes() for a, b in pairs
     ):

@@ -9,6 +9,7 @@ import os
 import shutil
 import sys
 import uuid
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +26,7 @@ _CLASSES = {
     "package": ("CapeBridge.PackageEntry", "CA9EB41D-0000-0000-0000-000000000001"),
 }
 _BLANK_KEY = "?" * 128
-_SHARED = ("CapeOpenShim.dll", "Python.Runtime.dll")
+SHARED = ("CapeOpenShim.dll", "Python.Runtime.dll")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class EntryFiles:
 
 
 def require_shim() -> None:
-    if not all((BINARIES / name).is_file() for name in (*_SHARED, f"{_TEMPLATE}.dll")):
+    if not all((BINARIES / name).is_file() for name in (*SHARED, f"{_TEMPLATE}.dll")):
         raise SetupError(
             "The C# shim is missing, because no C# compiler was found when capebridge was "
             "installed. Install the .NET SDK (or Mono), then reinstall capebridge with pip's "
@@ -74,7 +75,7 @@ def root_folder(machine: bool) -> Path:
 
 def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFiles:
     """The folder is named after its content, so a new shim never overwrites one in use."""
-    contents = {name: (BINARIES / name).read_bytes() for name in _SHARED}
+    contents = {name: (BINARIES / name).read_bytes() for name in SHARED}
     image = (BINARIES / f"{_TEMPLATE}.dll").read_bytes()
     class_name, blank_guid = _CLASSES[entry.kind]
     clsid = uuid.UUID(entry.class_clsid)
@@ -88,8 +89,12 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
             raise SetupError(f"The shim in {BINARIES} is damaged. Reinstall capebridge.")
         image = image.replace(blank.encode(encoding), text.encode(encoding))
     contents[f"{stem}.dll"] = image
-    digest = hashlib.sha256(b"".join(contents.values())).hexdigest()[:16]
-    return EntryFiles(root / digest, stem, class_name, contents)
+    return EntryFiles(root / folder_name(contents.values()), stem, class_name, contents)
+
+
+def folder_name(contents: Iterable[bytes]) -> str:
+    """For the shared files, and then the entry's own assembly."""
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 
 def sweep(root: Path, in_use: set[Path]) -> list[Path]:
