@@ -18,30 +18,41 @@ PROTOCOL = 2
 
 Reply = tuple[Any, ...]
 """(None, value), or (the CAPE-OPEN error's name, description, traceback, *details)."""
+Doors = tuple[Callable[..., Reply], int]
+"""`call`, and the address of the shortcut or 0."""
 
 # Hosts ask for much that a model need not have. That is not what its author looks for.
 _ROUTINE = ("ECapeNoImpl", "ECapeBadInvOrder")
-# No 1, since ctypes returns whatever was in memory if a callback raises.
+# Unlike 1, this is not what ctypes may happen to return after a callback has raised.
 _DONE = 0x600D
 _MOST_THREADS_KEPT = 256
 
+_connecting = threading.Lock()
+_doors: list[Doors] = []
 _unreported: dict[int, BaseException] = {}
 """Each thread's failure in the shortcut, until the ordinary call that follows it."""
 
 
-def connect(protocol: int, *arguments: Any) -> tuple[Callable[..., Reply], int]:
-    """Called when the shim has started Python or found it running. Returns both doors."""
+def connect(protocol: int, *arguments: Any) -> Doors:
+    """Called when the shim has started Python or found it running."""
     if protocol != PROTOCOL:
         raise SetupError(
             "This model was registered by another capebridge than the one now installed. "
             "Run `capebridge register` again."
         )
-    shim, is_embedded = arguments
+    with _connecting:  # Threads that create their first units at once all come here.
+        if not _doors:
+            _doors.append(_open_doors(*arguments))
+    return _doors[0]
+
+
+def _open_doors(shim: Any, is_embedded: bool) -> Doors:
     host.attach(shim)
     if is_embedded:
         messages.install()
     door = aided(call)
     address = ctypes.cast(_SHORTCUT, ctypes.c_void_p).value or 0
+    # A trace or a debugger must see every call, so they close the shortcut.
     return door, address if door is call else 0
 
 
@@ -50,8 +61,8 @@ def call(target: CapeObject | None, operation: str, *arguments: Any) -> Reply:
     try:
         if not _thread.is_known:
             _thread.keep_state()
-        if _unreported and (error := _unreported.pop(threading.get_ident(), None)):
-            raise error
+        if threading.get_ident() in _unreported:
+            raise _unreported.pop(threading.get_ident())
         if target is None:
             return None, _kind_named(operation).registered(*arguments)
         if operation not in target.operations:

@@ -10,12 +10,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from capebridge.bridge import host
-from capebridge.bridge.batch import DOUBLE, NAMES, Batch, Step
+from capebridge.bridge import material_batches as batches
+from capebridge.bridge.batch import DOUBLE, Batch
 from capebridge.bridge.host import HostError, HostObject
-from capebridge.bridge.material_calls import SPECIFIED, Calls, Calls10, Calls11, Names, Place
+from capebridge.bridge.material_calls import Calls, Calls10, Calls11, Names, Place
 from capebridge.bridge.phase_list import (
     THERMO10_PHASES,
-    PhaseList,
     UnknownPhases,
     listed_phases,
     present_among,
@@ -23,7 +23,7 @@ from capebridge.bridge.phase_list import (
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.state import Phases, PhaseState, Specification, Vector, frozen
 from capebridge.standard.compounds import variable_of
-from capebridge.standard.properties import Property, phase_property
+from capebridge.standard.properties import Property
 
 BALANCE_TOLERANCE = 1e-4
 
@@ -57,7 +57,7 @@ class Material(ABC):
         """A property of each compound at a temperature or pressure."""
 
     def compound_ids(self) -> Compounds:
-        batch = _single(self.calls.compounds)
+        batch = batches.of_steps(self.calls.compounds)
         compounds = _compounds(*batch.unpack(batch.run(self.target)))
         self._count = len(compounds)
         return compounds
@@ -68,7 +68,7 @@ class Material(ABC):
 
     def scratch(self) -> Self:
         """A new material with the same thermodynamics. The caller releases its target."""
-        batch = _single(self.calls.copy)
+        batch = batches.of_steps(self.calls.copy)
         (handle,) = batch.unpack(batch.run(self.target))
         if not handle:
             raise HostError(f"The host's {self.calls.copy.operation} returned no object.")
@@ -78,7 +78,7 @@ class Material(ABC):
 
     def read_state(self) -> tuple[float, float, float, Vector | None]:
         """T, P, the total flow or NaN, and the mole fractions if they are a composition."""
-        batch = _state(self.calls, self._count)
+        batch = batches.state(self.calls, self._count)
         output = batch.run(self.target)
         T, P, flow, count, total, lowest = batch.unpack(output)
         self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
@@ -86,7 +86,7 @@ class Material(ABC):
 
     def read_phases(self, T: float, P: float) -> Phases:
         """Nothing if their amounts do not add up."""
-        batch = _phases(self.calls, self._count, self._present)
+        batch = batches.phases(self.calls, self._count, self._present)
         output = batch.run(self.target)
         return self._phases_in(batch, output, batch.unpack(output), T, P)
 
@@ -94,7 +94,7 @@ class Material(ABC):
         """Fills and flashes the material, and reads its phases."""
         T, P, h, s, _ = specification
         absent = T is None, P is None, h is None, s is None
-        batch = _flash(self.calls, self._count, self._present, self.phase_list, absent)
+        batch = batches.flash(self.calls, self._count, self._present, self.phase_list, absent)
         output = batch.run(self.target, z.tobytes() + _THREE(flow, *_GIVEN[absent](specification)))
         values = batch.unpack(output)
         if T is None:
@@ -107,7 +107,10 @@ class Material(ABC):
         """A property of one phase or of two, which are first stored unless they already are."""
         first = phases[0]
         place = first.label if len(phases) == 1 else (first.label, phases[1].label)
-        batch, numbers = _property(self.calls, self._count, wanted.name, place, is_stored), b""
+        batch, numbers = (
+            batches.one_property(self.calls, self._count, wanted.name, place, is_stored),
+            b"",
+        )
         for phase in () if is_stored else phases:
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
         return batch.array(batch.run(self.target, numbers))
@@ -119,21 +122,21 @@ class Material(ABC):
         for phase in phases:
             labels += (phase.label,)
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
-        batch = _property_of_each(self.calls, self._count, name, labels)
+        batch = batches.property_of_each(self.calls, self._count, name, labels)
         return batch.unpack(batch.run(self.target, numbers))
 
     def number(self, name: str, phase: str | None = None) -> float:
-        batch = _getter(self.calls, name, phase, None)
+        batch = batches.getter(self.calls, name, phase, None)
         number: float = batch.unpack(batch.run(self.target))[0]
         return number
 
     def numbers(self, name: str, phase: str | None = None) -> Vector:
-        batch = _getter(self.calls, name, phase, self._count)
+        batch = batches.getter(self.calls, name, phase, self._count)
         return batch.array(batch.run(self.target))
 
     def put(self, name: str, values: float | Vector, phase: Place = None) -> None:
         numbers = _as_bytes(values)
-        _setter(self.calls, name, phase, len(numbers) // 8).run(self.target, numbers)
+        batches.setter(self.calls, name, phase, len(numbers) // 8).run(self.target, numbers)
 
     def put_two_phase(self, name: str, values: Vector, phases: tuple[str, str]) -> None:
         self.put(name, values, phases)
@@ -143,12 +146,12 @@ class Material(ABC):
         return self.number("temperature", place), self.number("pressure", place)
 
     def present_phases(self) -> Names:
-        batch = _single(self.calls.present())
+        batch = batches.of_steps(self.calls.present())
         return present_among(host.names_of(*batch.unpack(batch.run(self.target))))
 
     def mark_equilibrium(self, labels: Names) -> None:
         for step in self.calls.allow(labels, at_equilibrium=True):
-            _single(step).run(self.target)
+            batches.of_steps(step).run(self.target)
 
     def _phases_in(
         self, batch: Batch, output: bytes, values: tuple[float, ...], T: float, P: float
@@ -156,7 +159,7 @@ class Material(ABC):
         """`values` has the list of present phases, and each one's amount and summary."""
         position, names = 1, host.names_of(values[0])
         if names != self._present:
-            self._present, batch = names, _amounts(self.calls, self._count, names)
+            self._present, batch = names, batches.amounts(self.calls, self._count, names)
             output = batch.run(self.target)
             position, values = 0, batch.unpack(output)
         found, total, kind_of = [], 0.0, self.phase_list.kind_of
@@ -195,7 +198,7 @@ class Material11(Material):
     __slots__ = ()
 
     def begin(self) -> Compounds:
-        batch = _lists11()
+        batch = batches.lists11()
         ids, labels, states = batch.unpack(batch.run(self.target))
         if labels != labels:
             self.phase_list = UnknownPhases(str(self.target.failure()))
@@ -225,11 +228,13 @@ class Material10(Material):
     def calculate_pure(self, name: str, value: float) -> Vector:
         conditions = (value, 101325.0) if variable_of(name) == "T" else (298.15, value)
         puts = self.calls.put("temperature", None), self.calls.put("pressure", None)
-        batch = _single(*puts, *self.calls.pure(name, self._count))
+        batch = batches.of_steps(*puts, *self.calls.pure(name, self._count))
         return batch.array(batch.run(self.target, _TWO(*conditions)))
 
     def put_pure(self, name: str, values: Vector, phase: str | None) -> None:
-        _single(self.calls.put_pure(name, phase, len(values))).run(self.target, _as_bytes(values))
+        batches.of_steps(self.calls.put_pure(name, phase, len(values))).run(
+            self.target, _as_bytes(values)
+        )
 
 
 def material_of(target: HostObject) -> Material | None:
@@ -237,9 +242,6 @@ def material_of(target: HostObject) -> Material | None:
     if target.supports("ICapeThermoMaterial"):
         return Material11(target)
     return Material10(target) if target.supports("ICapeThermoMaterialObject") else None
-
-
-_single = cache(Batch)
 
 
 def _as_bytes(values: float | Vector) -> bytes:
@@ -251,98 +253,3 @@ def _as_bytes(values: float | Vector) -> bytes:
 @cache
 def _compounds(names_id: float) -> Compounds:
     return Compounds(host.names_of(names_id))
-
-
-@cache
-def _lists11() -> Batch:
-    return Batch(Calls11.compounds, Calls11.phase_list)
-
-
-@cache
-def _getter(calls: Calls, name: str, place: Place, count: int | None) -> Batch:
-    if count is None:
-        return Batch(calls.get(name, place))
-    return Batch(calls.get(name, place, _room(name, count)))
-
-
-@cache
-def _setter(calls: Calls, name: str, place: Place, count: int) -> Batch:
-    return Batch(calls.put(name, place, count))
-
-
-@cache
-def _state(calls: Calls, count: int) -> Batch:
-    amounts = calls.get("totalFlow", None), calls.get("fraction", None, count)
-    return Batch(
-        calls.get("temperature", None),
-        calls.get("pressure", None),
-        *(step._replace(may_fail=True) for step in amounts),
-    )
-
-
-@cache
-def _amounts(calls: Calls, count: int, names: Names) -> Batch:
-    return Batch(
-        *(
-            step
-            for label in present_among(names)
-            for step in (
-                calls.get("phaseFraction", label),
-                calls.get("fraction", label, count)._replace(may_fail=True),
-            )
-        )
-    )
-
-
-@cache
-def _phases(calls: Calls, count: int, expected: Names) -> Batch:
-    return Batch(calls.present(expected or NAMES), *_amounts(calls, count, expected).steps)
-
-
-@cache
-def _flash(
-    calls: Calls, count: int, expected: Names, possible: PhaseList, absent: tuple[bool, ...]
-) -> Batch:
-    """`absent` tells which of T, P, h and s are not specified."""
-    given = tuple(name for name, lacks in zip(SPECIFIED, absent, strict=True) if not lacks)
-    steps: list[Step] = [calls.put("fraction", None, count), calls.put("totalFlow", None)]
-    # Allowing the phases comes first, since only a present phase accepts a phase fraction.
-    steps += calls.allow(possible.labels)
-    steps += (calls.put(SPECIFIED[name], None) for name in given)
-    vapor = ""
-    if len(given) == 1:
-        given, vapor = (*given, "vapor_fraction"), possible.vapor()
-        steps.append(calls.put("phaseFraction", vapor))
-    steps.append(calls.flash(given, vapor))
-    steps += (calls.get(SPECIFIED[name], None) for name in "TP" if name not in given)
-    return Batch(*steps, *_phases(calls, count, expected).steps)
-
-
-@cache
-def _property(
-    calls: Calls, count: int, name: str, place: str | tuple[str, str], is_stored: bool
-) -> Batch:
-    labels = (place,) if isinstance(place, str) else place
-    steps = [] if is_stored else calls.allow(labels)
-    steps += (step for label in labels * (not is_stored) for step in _store(calls, count, label))
-    return Batch(*steps, calls.calculate(name, place), calls.get(name, place, _room(name, count)))
-
-
-@cache
-def _property_of_each(calls: Calls, count: int, name: str, labels: Names) -> Batch:
-    steps = calls.allow(labels)
-    for label in labels:
-        steps += *_store(calls, count, label), calls.calculate(name, label), calls.get(name, label)
-    return Batch(*steps)
-
-
-def _store(calls: Calls, count: int, label: str) -> list[Step]:
-    conditions = (calls.put(n, calls.conditions_of(label)) for n in ("temperature", "pressure"))
-    return [*conditions, calls.put("fraction", label, count)]
-
-
-def _room(name: str, count: int) -> int:
-    """A two-phase property's derivative by composition has a block for each phase."""
-    wanted = phase_property(name)
-    room: int = count**wanted.rank * (1 + wanted.is_two_phase)
-    return room

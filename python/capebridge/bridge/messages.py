@@ -97,8 +97,6 @@ _is_installed = False
 
 def install() -> None:
     global _is_installed
-    if _is_installed:  # Two copies of the shim can share this Python.
-        return
     handler = _Handler()
     handler.setFormatter(log.Formatter())
     log.LOGGER.addHandler(handler)
