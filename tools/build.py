@@ -31,6 +31,7 @@ FORTRAN_PACKAGES = {"gfortran": "gfortran"}
 RIG_PACKAGES = {
     "gfortran-mingw-w64-x86-64-posix": "x86_64-w64-mingw32-gfortran-posix",
     "git": "git",
+    "python3-tk": "/usr/lib/python3.11/tkinter/__init__.py",
     "wine": "wineserver",
     "wine64": "/usr/lib/wine/wine64",
     "g++-mingw-w64-x86-64-posix": "x86_64-w64-mingw32-g++-posix",
@@ -39,7 +40,6 @@ SCREEN_PACKAGES = {
     "xvfb": "Xvfb",
     "xdotool": "xdotool",
     "fonts-dejavu-core": "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
-    "python3-tk": "/usr/lib/python3.11/tkinter/__init__.py",
 }
 
 

@@ -170,3 +170,18 @@ def test_a_variable_takes_the_type_of_its_value():
     assert press(session, "Load")
     texts = [field["text"] for field in session.view()["parameters"]]
     assert texts == ["200000", "'hexane'", "[1, 2]", "True"]
+
+
+def test_linking_to_a_file_and_then_storing_its_code(editor, screen):
+    unit = created("capebridge:Script")
+    with editor(unit) as opened:
+        screen.xdotool("mousemove", "--window", opened.window, 785, 90, "click", 1)
+        screen.wait_for("^Open$")
+        screen.type(f"{COOLER}\n")
+        linked = opened.next_view()
+        assert (linked["script"]["file"], linked["ports"][0][0]) == (str(COOLER), "feed")
+        screen.xdotool("mousemove", "--window", opened.window, 640, 90, "click", 1)
+        assert opened.next_view()["script"]["file"] == ""
+        screen.xdotool("mousemove", "--window", opened.window, 680, 612, "click", 1)
+    assert parameter(unit, "code").get_value() == COOLER.read_text()
+    assert [port.name for port in unit.ports] == ["feed", "product"]

@@ -140,3 +140,18 @@ def test_a_stored_script_does_not_run_until_it_is_validated(tmp_path):
     assert not mark.exists()
     assert result(reopened) == 6
     assert mark.exists()
+
+
+def test_a_linked_flat_script_is_followed_through_an_edit_and_its_removal(tmp_path, monkeypatch):
+    (file := tmp_path / "flat.py").write_text("y = 2 * x")
+    monkeypatch.chdir(tmp_path)
+    unit = created("capebridge:Script")
+    parameter(unit, "file").set_value("flat.py")
+    assert unit.validate()[0]
+    parameter(unit, "x").set_value(3.0)
+    monkeypatch.chdir(ROOT)
+    file.unlink()
+    assert "flat.py cannot be read" in unit.validate()[1]
+    file.write_text("y = 5 * x")
+    unit.calculate()
+    assert unit.produce_report() == "y = 15"

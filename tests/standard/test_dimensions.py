@@ -2,7 +2,7 @@ import pint
 import pytest
 
 from capebridge import InputError
-from capebridge.standard.dimensions import dimension_of, dimensionality
+from capebridge.standard.dimensions import dimension_of, dimensionality, unit_of
 from capebridge.standard.properties import SINGLE_PHASE, phase_property
 
 AXES = ("[length]", "[mass]", "[time]", "[current]", "[temperature]", "[substance]")
@@ -50,3 +50,12 @@ def test_properties_are_found_in_any_case_and_by_their_older_names():
     found = phase_property("HEATCAPACITY.dmoles")
     assert (found.name, found.rank) == ("heatCapacityCp.Dmoles", 1)
     assert found.thermo10_name == "heatCapacity.Dmoles"
+
+
+@pytest.mark.parametrize(
+    ("exponents", "unit"),
+    [((2, 1, -3), "W"), ((-1, 1, -2, 0, 0, 0, 0, 0, 1), "Pa"), ((1, 0, -1), "m s^-1"), ((), "")],
+)
+def test_an_installed_units_dimensionality_gets_its_usual_symbol(exponents, unit):
+    """Energy balances know a duty by its W."""
+    assert unit_of(exponents) == unit

@@ -6,13 +6,17 @@ from tests.windows.driver import Host
 from tests.windows.rig import HERE, Windows, Wine
 from tools import build
 
+# They share no host with the rest, and even out the two workers' times.
+SECOND_RIG = ("test_doctor", "test_editor")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker runs them all, since they share one rig."""
+    """Each worker has a rig of its own, but on Windows they would share one registry."""
     for item in items:
         if item.path.parent == HERE:
-            item.add_marker(pytest.mark.xdist_group("windows"))
+            is_second = item.path.stem in SECOND_RIG and not build.ON_WINDOWS
+            item.add_marker(pytest.mark.xdist_group("second rig" if is_second else "windows"))
 
 
 @pytest.fixture(scope="session")

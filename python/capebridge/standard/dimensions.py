@@ -53,6 +53,16 @@ def dimensionality(unit: str, difference: bool) -> list[float]:
     return [*dimension, float(flag)]
 
 
+def unit_of(exponents: Dimension) -> str:
+    """The unit of a Dimensionality, which may be short or hold flags: "W", or "m s^-1"."""
+    dimension = (*exponents, *DIMENSIONLESS)[: len(BASE_UNITS)]
+    for symbol in ("Pa", "J", "W"):
+        if dimension == dimension_of(symbol):
+            return symbol
+    pairs = zip(BASE_UNITS, dimension, strict=True)
+    return " ".join(name if power == 1 else f"{name}^{power:g}" for name, power in pairs if power)
+
+
 def _product(tokens: deque[str], unit: str) -> Dimension:
     total = _power(tokens, unit)
     divided = False

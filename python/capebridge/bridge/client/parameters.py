@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from capebridge.bridge.host import HostError, HostObject
-from capebridge.standard.dimensions import BASE_UNITS
+from capebridge.standard.dimensions import unit_of
 from capebridge.unit.parameters import Array, Boolean, Integer, Parameter, Real, Text
 
 
@@ -63,12 +63,8 @@ def _declared(item: HostObject) -> Parameter[Any]:
             exponents = specification.call("ICapeParameterSpec.Dimensionality") or ()
     if kind in ("CAPE_REAL", "CAPE_ARRAY"):
         exponents = tuple(each for each in exponents if isinstance(each, int | float))
-        pairs = zip(BASE_UNITS, exponents, strict=False)
-        unit = " ".join(
-            name if power == 1 else f"{name}^{power:g}" for name, power in pairs if power
-        )
         options: dict[str, Any] = {
-            "unit": unit,
+            "unit": unit_of(exponents),
             "difference": any(exponents[8:9]),
             "output": output,
         }

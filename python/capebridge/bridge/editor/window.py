@@ -52,7 +52,7 @@ class Editor:
             self._button(buttons, "Load code (F5)", "Load", "<F5>")
         self._notice = ttk.Label(buttons)
         self._notice.pack(side="left")
-        root.bind_class("TEntry", "<Return>", lambda _: self._send("OK"))
+        root.bind("<Return>", self._return)
         root.bind("<Escape>", lambda _: self._close())
         root.protocol("WM_DELETE_WINDOW", self._close)
 
@@ -93,6 +93,10 @@ class Editor:
             self._show(view)
         else:
             self._notice["text"] = "The simulator has ended. Copy what you want to keep."
+
+    def _return(self, event: "tk.Event[tk.Misc]") -> None:
+        if isinstance(event.widget, ttk.Entry):
+            self._send("OK")
 
     def _close(self) -> None:
         """Unlike the Cancel button, Escape is easily pressed by mistake."""
