@@ -23,3 +23,10 @@ def test_a_layer_imports_none_above_it(layer):
     above = LAYERS[: LAYERS.index(layer)]
     assert files
     assert not [(f.name, name) for f in files for name in imported_layers(f) if name in above]
+
+
+@pytest.mark.parametrize("folder", ["python/models", "examples", "python/capebridge/legacy"])
+def test_a_model_imports_no_host(folder):
+    files = list((ROOT / folder).rglob("*.py"))
+    assert files
+    assert not [(f.name, name) for f in files for name in imported_layers(f) if name in LAYERS[:3]]

@@ -135,7 +135,7 @@ class ComPackage(Thermo):
     def equilibrate_among(
         self, z: Vector, specification: Specification, labels: Collection[str]
     ) -> Phases:
-        vapor = next((label for label, kind in self._kinds.items() if kind == "vapor"), "Vapor")
+        vapor = "" if specification.vapor_fraction is None else self.label_of("vapor")
         given = tuple(specification.given)
         with self._emptied() as material:
             material.put("fraction", z)

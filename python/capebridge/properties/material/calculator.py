@@ -247,7 +247,9 @@ class Calculator:
                 name, basis, phase, compound, *_ = [*(specification or ()), None, None, None, None]
                 name = phase_property(name or "").name
                 if name == "phaseFraction":
-                    fits = (basis or "").casefold() == "mole" and self.label(phase) == self._vapor()
+                    fits = (basis or "").casefold() == "mole" and self.label(
+                        phase
+                    ) == self.thermo.label_of("vapor")
                 else:
                     fits = name in _SPECIFIED and (phase or "").casefold() == "overall"
             except (TypeError, AttributeError):
@@ -306,7 +308,9 @@ class Calculator:
             self.single_phase(material, others, label)
         if tension:
             liquid = self._read(material, label)
-            vapor = PhaseState(self._vapor(), "vapor", 0, liquid.T, liquid.P, liquid.x)
+            vapor = PhaseState(
+                self.thermo.label_of("vapor"), "vapor", 0, liquid.T, liquid.P, liquid.x
+            )
             wanted = phase_property("surfaceTension")
             material.put(wanted.name, self.thermo.two_phase_property(wanted, vapor, liquid), label)
 
@@ -332,19 +336,15 @@ class Calculator:
         return first, second
 
     def _specified(self, material: Access, name: str, z: Vector) -> float:
-        value = material.number(name, self._vapor() if name == "phaseFraction" else None)
+        value = material.number(
+            name, self.thermo.label_of("vapor") if name == "phaseFraction" else None
+        )
         if name.endswith("F"):
             # With or without formation, the two differ by an amount that depends on z alone.
-            gas = PhaseState(self._vapor(), "vapor", 1, 298.15, 1.0, z)
+            gas = PhaseState(self.thermo.label_of("vapor"), "vapor", 1, 298.15, 1.0, z)
             plain = phase_property(name.removesuffix("F").removesuffix("N"))
             value += float(self._values(plain, gas)[0] - self._values(phase_property(name), gas)[0])
         return value
-
-    def _vapor(self) -> str:
-        kinds = self.thermo.phase_kinds
-        return next((label for label in kinds if kinds[label] == "vapor"), "") or self.label(
-            "Vapor"
-        )
 
     def _values(self, wanted: Property, phase: PhaseState) -> Vector:
         return np.ravel(self.thermo.phase_value(wanted, phase))
