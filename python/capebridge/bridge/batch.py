@@ -22,7 +22,7 @@ Result = str | int | tuple[str, ...] | None
 """One of those; or None, to ignore it; or names, which end the batch unless they are the result;
 or the room for an array, which arrives after its length, sum and lowest value."""
 
-_SUMMARY = 3
+SUMMARY_SIZE = 3
 DOUBLE = np.dtype(np.float64)
 
 
@@ -40,7 +40,9 @@ class Step(NamedTuple):
 
     @property
     def output_size(self) -> int:
-        sizes = (_SUMMARY + r if isinstance(r, int) else 1 for r in self.results if r is not None)
+        sizes = (
+            SUMMARY_SIZE + r if isinstance(r, int) else 1 for r in self.results if r is not None
+        )
         return 8 * sum(sizes)
 
     def flattened(self) -> tuple[object, ...]:
@@ -57,7 +59,7 @@ class Batch:
         layout = ""
         for result in (result for step in steps for result in step.results):
             if isinstance(result, int):
-                layout += f"{_SUMMARY}d"
+                layout += f"{SUMMARY_SIZE}d"
                 self.arrays.append(struct.calcsize(layout))
                 layout += f"{8 * result}x"
             elif result is not None:

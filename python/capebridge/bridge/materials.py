@@ -107,10 +107,8 @@ class Material(ABC):
         """A property of one phase or of two, which are first stored unless they already are."""
         first = phases[0]
         place = first.label if len(phases) == 1 else (first.label, phases[1].label)
-        batch, numbers = (
-            batches.one_property(self.calls, self._count, wanted.name, place, is_stored),
-            b"",
-        )
+        batch = batches.one_property(self.calls, self._count, wanted.name, place, is_stored)
+        numbers = b""
         for phase in () if is_stored else phases:
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
         return batch.array(batch.run(self.target, numbers))

@@ -137,7 +137,7 @@ def _case(name: str, solution: Solution) -> Case:
         flowsheet.thermo,
         {socket.name: solution.streams[stream] for socket, stream in block.inlets.items()},
         tuple(socket.name for socket in block.outlets),
-        {k: getattr(unit, k) for k, each in layout_of(unit).parameters.items() if not each.output},
+        {name: getattr(unit, name) for name in layout_of(unit).inputs},
     )
 
 

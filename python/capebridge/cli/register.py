@@ -1,10 +1,10 @@
 """Put a model in every simulator's palette (Windows)."""
 
 import argparse
-import struct
 
 from capebridge.bridge import registration
 from capebridge.bridge.registration.identity import SCRIPT
+from capebridge.bridge.registration.registry import BITS
 from capebridge.unit.loading import ModelReference
 
 
@@ -37,5 +37,5 @@ def execute(options: argparse.Namespace) -> int:
     )
     for entry in entries:
         print(f"Registered {entry.prog_id} {entry.clsid} for {entry.audience}.")
-    print(f"Restart the simulator, which must be {8 * struct.calcsize('P')}-bit like this Python.")
+    print(f"Restart the simulator, which must be {BITS}-bit like this Python.")
     return 0

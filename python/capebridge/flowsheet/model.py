@@ -71,8 +71,7 @@ class Block:
 
     def copy(self) -> "Block":
         unit = self.make()
-        inputs = (name for name, each in layout_of(unit).parameters.items() if not each.output)
-        vars(unit).update({name: getattr(self.unit, name) for name in inputs})
+        vars(unit).update({name: getattr(self.unit, name) for name in layout_of(unit).inputs})
         return replace(self, unit=unit)
 
 

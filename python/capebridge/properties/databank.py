@@ -177,16 +177,17 @@ def _ideal_gas_enthalpy(heat_capacity: Any) -> Correlation:
         case _:
             return anywhere
 
-    def enthalpy(T: float) -> float:
-        if not low <= T <= high:
-            return anywhere(T)
+    def polynomial(T: float) -> float:
         t, total = offset + scale * float(T), 0.0
         for term in terms:
             total = total * t + term
-        return total - at_reference
+        return total
 
-    at_reference = 0.0
-    at_reference = enthalpy(REFERENCE_T)
+    at_reference = polynomial(REFERENCE_T)
+
+    def enthalpy(T: float) -> float:
+        return polynomial(T) - at_reference if low <= T <= high else anywhere(T)
+
     return enthalpy
 
 

@@ -71,8 +71,8 @@ def restore(unit: Model, entries: list[Entry]) -> Mismatch:
                     f"The model no longer has the parameter {name}. Its value is kept but unused."
                 )
     stored_names = {entry["name"] for entry in entries}
-    for name, parameter in layout_of(unit).parameters.items():
-        if entries and name not in stored_names and not parameter.output:
+    for name in layout_of(unit).inputs:
+        if entries and name not in stored_names:
             mismatch.notes.append(f"The model has a new parameter {name}, at its default.")
     return mismatch
 

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from capebridge.bridge.checks.installation import BITS, Finding, Health, run_python
+from capebridge.bridge.checks.installation import Finding, Health, run_python
 from capebridge.bridge.registration import files, keys, registered
 from capebridge.bridge.registration.identity import PROG_ID_PREFIX, Registration
-from capebridge.bridge.registration.registry import Classes, winreg
+from capebridge.bridge.registration.registry import BITS, Classes, winreg
 from capebridge.standard.categories import CATEGORY_IDS, PACKAGE_CATEGORIES
 from capebridge.standard.errors import InputError
 

@@ -5,7 +5,6 @@ import importlib.util
 import os
 import platform
 import re
-import struct
 import subprocess
 import sys
 import sysconfig
@@ -16,10 +15,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from capebridge.bridge.registration import files
-from capebridge.bridge.registration.registry import winreg
+from capebridge.bridge.registration.registry import BITS, winreg
 from capebridge.standard.errors import SetupError
 
-BITS = 8 * struct.calcsize("P")
 PATIENCE = 120
 """Seconds for another Python to answer."""
 

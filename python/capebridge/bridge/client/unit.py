@@ -35,9 +35,7 @@ class ComUnit(Unit, abstract=True):
 
     def calculate(self) -> None:
         component, layout, links = self._component, layout_of(self), links_of(self)
-        inputs = {
-            name: getattr(self, name) for name, each in layout.parameters.items() if not each.output
-        }
+        inputs = {name: getattr(self, name) for name in layout.inputs}
         parameters.send_parameters(
             component, {k: v for k, v in inputs.items() if parameters.differs(v, self._sent[k])}
         )

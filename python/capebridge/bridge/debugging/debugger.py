@@ -27,9 +27,10 @@ def listen() -> str:
             "CAPEBRIDGE_DEBUG is set, but debugpy is missing. Run `pip install debugpy`."
         ) from None
     # debugpy starts its adapter with this process's variables, which may name another Python.
-    own, hidden = python_environment(), dict(os.environ)
+    own = python_environment()
+    hidden = {name: value for name, value in os.environ.items() if name not in own}
     try:
-        for name in hidden.keys() - own.keys():
+        for name in hidden:
             del os.environ[name]
         debugpy.configure(python=python_program(), subProcess=False)
         debugpy.listen((_LOOPBACK, port))
@@ -39,7 +40,7 @@ def listen() -> str:
             f"CAPEBRIDGE_DEBUG to another. ({error})"
         ) from error
     finally:
-        os.environ.update({name: hidden[name] for name in hidden.keys() - own.keys()})
+        os.environ.update(hidden)
     # The hook that debugpy installs would block if no debugger is attached.
     sys.breakpointhook = debugpy.breakpoint
     if settings.DEBUG_WAIT:
@@ -56,7 +57,7 @@ def debugged(call: Callable[..., Any]) -> Callable[..., Any]:
     import debugpy
 
     def debugged_call(*arguments: Any) -> Any:
-        # The host's threads are not Python's own, and get a new state at every call.
+        # The host's threads are not Python's own, so debugpy does not find them by itself.
         if debugpy.is_client_connected():
             debugpy.debug_this_thread()
         return call(*arguments)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from capebridge.bridge import host
-from capebridge.bridge.batch import NUMBER, OBJECT, Step
+from capebridge.bridge.batch import NUMBER, OBJECT, SUMMARY_SIZE, Step
 from capebridge.bridge.component import CapeObject
 from capebridge.standard.errors import SetupError
 
@@ -114,7 +114,7 @@ class _TracedShim:
         values, kinds = _doubles(output.raw), [each for each in step.results if each is not None]
         shown: list[Any] = values
         if kinds and isinstance(kinds[0], int):
-            shown = [values[3 : 3 + int(values[0])]]
+            shown = [values[SUMMARY_SIZE : SUMMARY_SIZE + int(values[0])]]
         elif kinds and kinds[0] not in (NUMBER, OBJECT):
             shown = list(map(host.names_of, values))
         return f"= {', '.join(map(_brief, shown)) or None}"

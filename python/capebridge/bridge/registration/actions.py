@@ -105,10 +105,8 @@ def _entries(machine: bool) -> Iterator[Registration]:
             path = f"CLSID\\{clsid}\\{keys.SETTINGS}"
             if name := classes.value(path, "Name"):
                 model, python = classes.value(path, "Model"), classes.value(path, "Python")
-                kind, forwards = (
-                    classes.value(path, "Kind"),
-                    classes.value(f"CLSID\\{clsid}\\TreatAs"),
-                )
+                kind = classes.value(path, "Kind")
+                forwards = classes.value(f"CLSID\\{clsid}\\TreatAs")
                 yield Registration(name, model, python, machine, kind, bool(forwards))
 
 

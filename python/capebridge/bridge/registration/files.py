@@ -7,7 +7,6 @@ its own. It is made by filling in the blanks of a compiled template, which needs
 import hashlib
 import os
 import shutil
-import sys
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from capebridge.bridge.registration.identity import Registration
+from capebridge.bridge.registration.registry import BITS
 from capebridge.standard.errors import SetupError
 
 BINARIES = Path(__file__).parent.parent / "bin"
@@ -70,7 +70,7 @@ def root_folder(machine: bool) -> Path:
             f"The environment variable {variable} is not set. Set it, as Windows does."
         )
     # Each bitness sees, and so sweeps, only its own registrations.
-    return Path(os.environ[variable]) / "capebridge" / ("64" if sys.maxsize > 2**32 else "32")
+    return Path(os.environ[variable]) / "capebridge" / str(BITS)
 
 
 def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFiles:

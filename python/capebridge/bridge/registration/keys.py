@@ -2,7 +2,6 @@
 
 import ctypes
 import site
-import struct
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import capebridge
 from capebridge.bridge.registration.files import EntryFiles
 from capebridge.bridge.registration.identity import Registration
-from capebridge.bridge.registration.registry import Tree
+from capebridge.bridge.registration.registry import BITS, Tree
 from capebridge.standard.categories import CATEGORY_IDS, PACKAGE_CATEGORIES, UNIT_CATEGORIES
 
 SETTINGS = "CapeBridge"
@@ -87,7 +86,7 @@ def _environment() -> Tree:
         "Python": sys.executable,
         "PythonDll": _python_dll(),
         "PythonHome": sys.base_prefix,
-        "Bits": str(8 * struct.calcsize("P")),
+        "Bits": str(BITS),
         "SearchPath": "|".join(entry for entry in sys.path if Path(entry).is_absolute()),
         "UserSite": site.getusersitepackages() if site.ENABLE_USER_SITE else "",
     }

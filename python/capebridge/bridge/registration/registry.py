@@ -1,6 +1,7 @@
 """Trees of keys under Software\\Classes, in the registry view of this Python's bitness."""
 
 import ctypes
+import struct
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,8 @@ if TYPE_CHECKING or sys.platform != "win32":
     winreg: Any = None
 else:
     import winreg
+
+BITS = 8 * struct.calcsize("P")
 
 Tree = dict[str, "str | Tree"]
 """A key: text is a value ("" names the default one), and a dict is a subkey."""
@@ -51,7 +54,7 @@ class Classes:
             return ""
 
     def exists_for_other_bitness(self, path: str) -> bool:
-        if sys.maxsize > 2**32:
+        if BITS == 64:
             return self.read(f"Wow6432Node\\{path}") is not None
         try:
             self._open(path, winreg.KEY_WOW64_64KEY).Close()

@@ -247,9 +247,8 @@ class Calculator:
                 name, basis, phase, compound, *_ = [*(specification or ()), None, None, None, None]
                 name = phase_property(name or "").name
                 if name == "phaseFraction":
-                    fits = (basis or "").casefold() == "mole" and self.label(
-                        phase
-                    ) == self.thermo.label_of("vapor")
+                    is_molar = (basis or "").casefold() == "mole"
+                    fits = is_molar and self.label(phase) == self.thermo.label_of("vapor")
                 else:
                     fits = name in _SPECIFIED and (phase or "").casefold() == "overall"
             except (TypeError, AttributeError):

@@ -78,26 +78,26 @@ class Draft:
             raise ModelError(f"{self._name} cannot be flashed. {error}") from None
 
     def _amounts(self) -> tuple[float, Vector]:
-        stored = self._store.values
-        if not ((None, "flow") in stored or (None, "totalFlow") in stored):
-            raise InputError("Set its flow, or its totalFlow and fraction, or Assign a stream.")
-        fractions = stored.get((None, "fraction"))
-        total = float(fractions.values.sum()) if fractions else 0.0
-        if (None, "flow") not in stored and not stored[None, "totalFlow"].values[0]:
-            if total > 0:
-                return 0.0, split_flows(self.get(_FRACTION, "mole"), self._thermo.compounds)[1]
-            return 0.0, equimolar(self._thermo.compounds)
-        if (None, "flow") not in stored:
+        stored, compounds = self._store.values, self._thermo.compounds
+        if (None, "flow") in stored:
+            flows = self.get(_FLOW, "mole")
+        elif (None, "totalFlow") in stored:
+            fractions = stored.get((None, "fraction"))
+            total = float(fractions.values.sum()) if fractions else 0.0
+            if not stored[None, "totalFlow"].values[0]:
+                return 0.0, self._fractions() if total > 0 else equimolar(compounds)
             if not abs(total - 1) <= _SAME:
                 raise InputError(f"Its fractions add up to {total:g}. Set some that add up to 1.")
-            z = split_flows(self.get(_FRACTION, "mole"), self._thermo.compounds)[1]
-            flows = float(self.get(_TOTAL, "mole")[0]) * z
+            flows = self._fractions() * float(self.get(_TOTAL, "mole")[0])
         else:
-            flows = self.get(_FLOW, "mole")
-        flow, z = split_flows(flows, self._thermo.compounds)
-        return flow, z if flow else self._base.z if self._base else equimolar(
-            self._thermo.compounds
-        )
+            raise InputError("Set its flow, or its totalFlow and fraction, or Assign a stream.")
+        flow, z = split_flows(flows, compounds)
+        if flow:
+            return flow, z
+        return flow, self._base.z if self._base else equimolar(compounds)
+
+    def _fractions(self) -> Vector:
+        return split_flows(self.get(_FRACTION, "mole"), self._thermo.compounds)[1]
 
     def _chosen(self) -> list[str]:
         """T and P come first, as in DWSIM."""
