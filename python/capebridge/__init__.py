@@ -43,10 +43,10 @@ if TYPE_CHECKING:
     from capebridge.properties.reactions import element_matrix, first_reactants, stoichiometry
     from capebridge.script import Script
     from capebridge.unit.dynamics.dynamic_unit import DynamicUnit
-    from capebridge.unit.equation_unit import EquationUnit
-    from capebridge.unit.equations import EquationSet, Variable
+    from capebridge.unit.equations.equation_set import EquationSet, Variable
+    from capebridge.unit.equations.equation_unit import EquationUnit
+    from capebridge.unit.equations.open_equations import open_equations
     from capebridge.unit.monitor import Monitor, SolvedFlowsheet
-    from capebridge.unit.open_equations import open_equations
     from capebridge.unit.reaction_source import ReactionSource, has_reactions, reactions_for
 else:
     __getattr__, __dir__ = on_first_use(
@@ -56,10 +56,10 @@ else:
             ".properties.package": "PropertyPackage",
             ".properties.reactions": "element_matrix first_reactants stoichiometry",
             ".unit.dynamics.dynamic_unit": "DynamicUnit",
-            ".unit.equation_unit": "EquationUnit",
-            ".unit.equations": "EquationSet Variable",
+            ".unit.equations.equation_unit": "EquationUnit",
+            ".unit.equations.equation_set": "EquationSet Variable",
             ".unit.monitor": "Monitor SolvedFlowsheet",
-            ".unit.open_equations": "open_equations",
+            ".unit.equations.open_equations": "open_equations",
             ".unit.reaction_source": "ReactionSource has_reactions reactions_for",
             ".chemistry.package": "ReactionPackage",
             ".chemistry.reaction_set": "Reaction ReactionSet",

@@ -28,7 +28,7 @@ from capebridge.properties.reactions import element_matrix
 from capebridge.standard.errors import CapeBridgeError
 from capebridge.unit.base import Unit
 from capebridge.unit.dynamics.dynamic_unit import DynamicUnit
-from capebridge.unit.equation_unit import EquationUnit
+from capebridge.unit.equations.equation_unit import EquationUnit
 
 BALANCE = 1e-6
 """The share of the mass that may be lost or made."""

@@ -11,8 +11,8 @@ from capebridge.client import parameters, runtime
 from capebridge.client.services import USUAL_START, end, take_steps
 from capebridge.properties import Stream, Thermo, Vector
 from capebridge.standard.errors import InputError
-from capebridge.unit.free_variables import solve_with_fixed
-from capebridge.unit.port_variables import needs_enthalpy
+from capebridge.unit.equations.free_variables import solve_with_fixed
+from capebridge.unit.equations.port_variables import needs_enthalpy
 
 ESO = "ICapeNumericESO"
 

@@ -12,7 +12,7 @@ from capebridge.standard.errors import InputError, NotSupportedError
 from capebridge.unit.run import Run
 
 if TYPE_CHECKING:
-    from capebridge.unit.open_equations import OpenEquations
+    from capebridge.unit.equations.open_equations import OpenEquations
 
 _ESO = "ICapeNumericESO."
 
@@ -163,7 +163,7 @@ class ServedEquations(ServedObject):
 
     @contextmanager
     def _open(self) -> Iterator[_Session]:
-        from capebridge.unit.open_equations import OpenEquations
+        from capebridge.unit.equations.open_equations import OpenEquations
 
         if self._is_lost:
             self._is_lost = False

@@ -104,7 +104,7 @@ class ServedUnit(ServedReports, ServedEquations):
         """For the interfaces that only some units have. See dotnet/Served/OptionalInterfaces.cs."""
         if interface == "ICapeKineticReactionContext":
             return bool(sources_of(self.model.instance))
-        from capebridge.unit.equation_unit import EquationUnit
+        from capebridge.unit.equations.equation_unit import EquationUnit
 
         return isinstance(self.model.instance, EquationUnit)
 

@@ -20,7 +20,7 @@ from capebridge.properties.conversion import convert
 from capebridge.properties.databank import ranges
 from capebridge.standard.errors import ConvergenceError, InputError, ThermoError
 from capebridge.unit import log
-from capebridge.unit.equation_unit import EquationUnit, Stepper
+from capebridge.unit.equations.equation_unit import EquationUnit, Stepper
 from capebridge.unit.ports import Carries
 from capebridge.unit.signal_links import WORK
 

@@ -18,7 +18,7 @@ from capebridge.unit.dynamics.motion import Motion, system_of
 from capebridge.unit.dynamics.scaling import rescaled
 from capebridge.unit.dynamics.steady import forgets_its_past, steady_state
 from capebridge.unit.dynamics.system import REFUSALS, System
-from capebridge.unit.equations import variables_of
+from capebridge.unit.equations.equation_set import variables_of
 from capebridge.unit.layout import layout_of
 
 UNSTABLE = "This steady state is unstable: the least disturbance would grow."

@@ -9,9 +9,9 @@ import numpy as np
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError, InputError, ModelError
 from capebridge.text import suggest
-from capebridge.unit import newton
 from capebridge.unit.dynamics.system import REFUSALS, SMALL, System
-from capebridge.unit.equations import EquationSet, HasEquations, variables_of
+from capebridge.unit.equations import newton
+from capebridge.unit.equations.equation_set import EquationSet, HasEquations, variables_of
 
 _PRECISION = 1e-11
 """Of the algebraic variables. The integrator needs rates that are far smoother than its steps."""

@@ -14,10 +14,10 @@ import numpy as np
 
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError
-from capebridge.unit import newton
 from capebridge.unit.dynamics.integration import fastest, steps
 from capebridge.unit.dynamics.scaling import rescaled, tiny_variables
 from capebridge.unit.dynamics.system import REFUSALS, System
+from capebridge.unit.equations import newton
 
 _HORIZON = 1e14
 """Seconds. Steps grow tenfold once nothing changes, so this is reached quickly."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError, InputError
-from capebridge.unit import newton
+from capebridge.unit.equations import newton
 
 REFUSALS = (*newton.TRIAL_FAILURES, ConvergenceError)
 """What a model raises at a trial state that is out of its range."""

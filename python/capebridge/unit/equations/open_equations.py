@@ -11,9 +11,9 @@ from capebridge.properties.stream import Content
 from capebridge.standard.errors import InputError, ModelError
 from capebridge.text import suggest
 from capebridge.unit import direct, log
-from capebridge.unit.equation_unit import EquationUnit
-from capebridge.unit.equations import EquationSet, difference_steps
-from capebridge.unit.port_variables import PortVariables
+from capebridge.unit.equations.equation_set import EquationSet, difference_steps
+from capebridge.unit.equations.equation_unit import EquationUnit
+from capebridge.unit.equations.port_variables import PortVariables
 from capebridge.unit.run import Run
 
 MOST_ENTRIES = 500_000

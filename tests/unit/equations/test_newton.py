@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import sparse
 
-from capebridge.unit.newton import Linearisation
+from capebridge.unit.equations.newton import Linearisation
 
 
 def test_equations_that_depend_on_nothing_print_no_blas_errors(capfd):

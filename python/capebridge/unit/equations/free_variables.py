@@ -7,7 +7,7 @@ import numpy as np
 
 from capebridge.properties import Vector
 from capebridge.standard.errors import ConvergenceError, InputError
-from capebridge.unit import newton
+from capebridge.unit.equations import newton
 
 
 class OpenSet(Protocol):

@@ -12,7 +12,7 @@ from capebridge.members import Member, Model
 from capebridge.members.state import Saved
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError, DefinitionError, ModelError
-from capebridge.unit import newton
+from capebridge.unit.equations import newton
 
 Setting = ArrayLike | Callable[[Any], ArrayLike]
 """A value, or a function of the unit that gives one when a calculation starts."""

@@ -10,9 +10,9 @@ import numpy as np
 from capebridge.members import members_of, refuse_mistakes
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError
-from capebridge.unit import newton
 from capebridge.unit.base import Unit
-from capebridge.unit.equations import EquationSet, variables_of
+from capebridge.unit.equations import newton
+from capebridge.unit.equations.equation_set import EquationSet, variables_of
 
 
 class EquationUnit(Unit, abstract=True):

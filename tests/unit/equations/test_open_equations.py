@@ -16,7 +16,7 @@ from capebridge import (
     open_equations,
 )
 from capebridge.properties import Ideal
-from capebridge.unit.free_variables import solve_with_fixed
+from capebridge.unit.equations.free_variables import solve_with_fixed
 from tests.chemistry.test_package import DAMKOEHLER, FEED
 from tests.kinds import Shift
 
