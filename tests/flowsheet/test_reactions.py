@@ -27,6 +27,13 @@ ports = { feed = "feed", product = "product" }
 parameters = { volume = 40, temperature = 600 }
 """
 DOUBLED = 'reaction_package = { model = "kinds.py:Shift", parameters = { k = "0.24 1/min" } }\n'
+WITH_ITS_OWN_PACKAGE = """
+import kinds
+
+class OwnTank(kinds.RigTank):
+    def __init__(self):
+        self.reaction_package = kinds.Shift(k=6e-3)
+"""
 
 
 @pytest.fixture
@@ -107,17 +114,19 @@ for file in sys.argv[1:]:
     except CapeBridgeError as error:
         print(repr(error))
 """
-    with Served(tmp_path / "log", models=["tests/kinds.py"]) as served:
+    (tmp_path / "own.py").write_text(WITH_ITS_OWN_PACKAGE)
+    with Served(tmp_path / "log", models=["tests/kinds.py", tmp_path / "own.py"]) as served:
         tank = FILE.replace("Cstr", served.address("RigTank"))
         texts = (
             FILE.replace("Cstr", "kinds.py:RigTank")
             + f'reaction_package = "{served.address("Shift")}"',
             tank + DOUBLED + 'solve = "equations"',
+            FILE.replace("Cstr", served.address("OwnTank")),
             tank.replace("volume", 'reaction_package = "tests/kinds.py:Shift", volume'),
         )
         files = [written(text).rename(tmp_path / f"{i}.toml") for i, text in enumerate(texts)]
         command, variables = [sys.executable, "-c", script, *files], {"CAPEBRIDGE_KEY": KEY}
         lines = subprocess.check_output(command, env=os.environ | variables, text=True, timeout=300)
     *flows, refusal = lines.splitlines()
-    assert list(map(float, flows)) == pytest.approx([1 / (1 + n * DAMKOEHLER) for n in (1, 2)])
+    assert list(map(float, flows)) == pytest.approx([1 / (1 + n * DAMKOEHLER) for n in (1, 2, 3)])
     assert "loads no file that a client names" in refusal

@@ -105,7 +105,7 @@ class Server:
                 f"The server offers no such model as {model!r}. {suggest(model, names)}"
             )
         served = self._sessions.create_named(twin, str(offer.reference), name)
-        served.has_editor = False  # The window would open on the server's screen.
+        served.is_on_server = True
         return served
 
 

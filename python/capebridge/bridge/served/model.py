@@ -38,7 +38,8 @@ _CHANGES_LINKS = re.compile(
 class ServedModel(ServedObject):
     kind: ClassVar[type[Model]]
     outbox: Outbox
-    has_editor = True
+    is_on_server = False
+    """Then it shows no window, and loads no file that the client names."""
 
     def __init__(self, name: str, source: ModelReference | Model) -> None:
         """Takes where to load the model from, or in our own host the model itself."""
@@ -130,7 +131,7 @@ class ServedModel(ServedObject):
     @serves("ICapeUtilities.Edit")
     def edit(self) -> bool:
         """Whether anything was changed."""
-        if not self.has_editor:
+        if self.is_on_server:
             raise NotSupportedError(
                 f"{self.name} runs on a server, and has no window. Set its parameters in the "
                 "simulator's own table."

@@ -187,7 +187,7 @@ class ServedUnit(ServedReports, ServedEquations):
 
     def _prepared(self) -> tuple[Unit, Wiring, FirstPackage | None]:
         unit = self.usable_model()
-        if not self.has_editor:
+        if self.is_on_server:
             self._refuse_named_files(unit)
         self._wiring = wiring = self._wiring or Wiring(self.ports, self.quirks)
         thermo = wiring.thermo()
@@ -198,8 +198,10 @@ class ServedUnit(ServedReports, ServedEquations):
         return unit, wiring, thermo
 
     def _refuse_named_files(self, unit: Unit) -> None:
+        """The class may choose a reaction package itself, as the default or in its __init__."""
         for name, source in sources_of(unit).items():
-            if getattr(unit, name) != source.default:
+            named = getattr(unit, name)
+            if named != source.default and named != getattr(type(unit)(), name):
                 raise InputError(
                     f"{self.name} runs on a server, which loads no file that a client names. "
                     f"Leave {name} as it was, and give the unit reactions in the simulator."
