@@ -8,14 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from capebridge.properties.derived import LN_PHI, Point, Value
+from capebridge.properties.derived import LEAST_FRACTION, LN_PHI, Point, Value
 from capebridge.properties.differences import DoubtfulError, first_arguments, slope
 from capebridge.properties.state import GAS_CONSTANT, Vector
 from capebridge.standard.errors import ThermoError
 from capebridge.standard.properties import Property, phase_property
-
-LEAST_FRACTION = 1e-300
-"""What stands for an absent compound's mole fraction in a logarithm."""
 
 _BY_T, _BY_P, _BY_MOLES = "Dtemperature", "Dpressure", "Dmoles"
 _FELT_P = {"liquid": 1e7, "vapor": 1e5}

@@ -7,6 +7,10 @@ import numpy as np
 
 from capebridge.properties.state import GAS_CONSTANT, Vector
 
+LN_PHI = "logFugacityCoefficient"
+LEAST_FRACTION = 1e-300
+"""What stands for an absent compound's mole fraction in a logarithm."""
+
 Value = Any
 """A float or an array."""
 
@@ -49,12 +53,12 @@ def _excess(name: str) -> Rule:
     return Rule((name,), lambda at: at(name) - at.x @ at.each_pure(name))
 
 
-LN_PHI = "logFugacityCoefficient"
-
 RULES = {
     "fugacityCoefficient": Rule((), lambda at: np.exp(at(LN_PHI))),
     "fugacity": Rule((), lambda at: np.exp(at(LN_PHI)) * at.x * at.P),
-    "logFugacity": Rule((), lambda at: at(LN_PHI) + np.log(np.maximum(at.x, 1e-300) * at.P)),
+    "logFugacity": Rule(
+        (), lambda at: at(LN_PHI) + np.log(np.maximum(at.x, LEAST_FRACTION) * at.P)
+    ),
     "activityCoefficient": Rule((), _activity_coefficient),
     "activity": Rule((), lambda at: at.x * at("activityCoefficient")),
     "excessGibbsEnergy": Rule(

@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 
 from capebridge.properties.databank import REFERENCE_T
-from capebridge.properties.derived import LN_PHI
+from capebridge.properties.derived import LEAST_FRACTION, LN_PHI
 from capebridge.properties.flash.answers import Source
 from capebridge.properties.state import GAS_CONSTANT, Vector
 from capebridge.standard.compounds import UNIVERSAL_CONSTANTS
@@ -33,7 +33,7 @@ def from_gibbs_energy(package: Source, phase: str, T: float, P: float, x: Vector
         raise NotAvailableError(
             f"{type(package).__name__} has no entropy. {fault}Add a method of that name."
         )
-    mixing = x @ np.log(np.maximum(x, 1e-300)) + math.log(P / _REFERENCE_P)
+    mixing = x @ np.log(np.maximum(x, LEAST_FRACTION)) + math.log(P / _REFERENCE_P)
     departure = (h - gas) / T - GAS_CONSTANT * (x @ package.checked(LN_PHI, phase, T, P, x))
     return float(_gas_entropy(package, T, x, gas) - GAS_CONSTANT * mixing + departure)
 

@@ -16,7 +16,7 @@ from capebridge.properties import (
 )
 from capebridge.properties.compounds import Compounds, Flows, split_flows
 from capebridge.properties.databank import REFERENCE_T, Compound
-from capebridge.properties.flash import engine, result
+from capebridge.properties.flash import engine, margin, result
 from capebridge.properties.flash.envelope import Envelope, envelope
 from capebridge.properties.flash.fluid import Cubic, Fluid
 from capebridge.properties.flash.memory import Memory
@@ -149,12 +149,19 @@ class PropertyPackage(Model, PhaseProperties):
         return self._find_phases(z, specification, allowed)
 
     def with_parts(self, liquid: PhaseState) -> PhaseState:
-        if not self._has_our_flash() or (self._solids and self._solids.are_in(liquid.x)):
+        if not self._may_split(liquid.x):
             return liquid
         (found,) = result.equilibrate(
             self, liquid.x, Specification(liquid.T, liquid.P), {"Liquid": "liquid"}, self._memory
         )
         return replace(liquid, parts=found.parts)
+
+    def _is_clearly_one_liquid(self, x: Vector, conditions: Iterable[tuple[float, float]]) -> bool:
+        return self._may_split(x) and margin.is_clearly_stable(self, x, conditions)
+
+    def _may_split(self, x: Vector) -> bool:
+        """Only our own flash looks for liquids within a liquid, and only in one without solids."""
+        return self._has_our_flash() and not (self._solids and self._solids.are_in(x))
 
     def envelope(self, flows: Flows, *, lowest_pressure: float = 1e5) -> Envelope:
         """The dew and bubble points of a composition, from `lowest_pressure` (Pa) upwards."""

@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -104,6 +104,10 @@ class Thermodynamics(ABC):
     def with_parts(self, liquid: PhaseState) -> PhaseState:
         """A liquid that is given as one, with the liquids that it splits into as its `parts`."""
         return liquid
+
+    def _is_clearly_one_liquid(self, x: Vector, conditions: Iterable[tuple[float, float]]) -> bool:
+        """Whether, at each T and P, x is so far from splitting that its neighbours are too."""
+        return False
 
     @cached_property
     def molar_masses(self) -> Vector:

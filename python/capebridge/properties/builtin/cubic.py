@@ -13,8 +13,7 @@ from capebridge.properties.builtin.cubic_states import CubicStates
 from capebridge.properties.builtin.equation import PENG_ROBINSON, SOAVE, Equation, Form
 from capebridge.properties.databank import Compound, ideal_gas_table, pairs
 from capebridge.properties.databank.heat_capacity import mixture_at
-from capebridge.properties.derivatives import LEAST_FRACTION
-from capebridge.properties.derived import LN_PHI
+from capebridge.properties.derived import LEAST_FRACTION, LN_PHI
 from capebridge.properties.differences import slope
 from capebridge.properties.state import GAS_CONSTANT, Vector, frozen
 from capebridge.standard.errors import InputError

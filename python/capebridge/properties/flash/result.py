@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from capebridge.properties.flash import fraction, heat
+from capebridge.properties.flash import fraction, heat, liquids_only
 from capebridge.properties.flash.answers import KINDS
 from capebridge.properties.flash.fluid import Fluid, Package
 from capebridge.properties.flash.kernels.cubic import LIQUID, VAPOR
@@ -22,7 +22,7 @@ def equilibrate(
     allowed: Mapping[str, PhaseKind],
     memory: Memory,
 ) -> Phases:
-    """The true equilibrium. Liquids for which there are too few labels are lumped into the last."""
+    """The true equilibrium. If there are too few labels for its liquids, some are lumped."""
     vapors: list[str] = []
     liquids: list[str] = []
     for label, kind in allowed.items():
@@ -62,11 +62,14 @@ def equilibrate(
 def _solved(fluid: Fluid, specification: Specification, memory: Memory) -> State:
     T, P, _, _, vapor_fraction = specification
     if T and P:
+        if fluid.only == LIQUID:
+            return liquids_only.isothermal(fluid, float(T), float(P), memory)
         return fluid.isothermal(float(T), float(P))
     if not (T or P):
         raise ThermoError("It needs T or P.")
     if vapor_fraction is None:
-        return heat.solve(fluid, specification, memory)
+        state = heat.solve(fluid, specification, memory)
+        return liquids_only.without_gas(fluid, state) if fluid.only == LIQUID else state
     with np.errstate(all="ignore"):
         return fraction.solve(fluid, specification, memory)
 

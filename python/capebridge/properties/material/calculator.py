@@ -56,7 +56,7 @@ _LETTERS = {
     "S": "entropy",
 }
 _FLASH_TYPES = {a + b: (_LETTERS[a], _LETTERS[b]) for a in _LETTERS for b in _LETTERS}
-_LN_PHI = phase_property(LN_PHI)
+_LN_PHI, _TENSION = phase_property(LN_PHI), phase_property("surfaceTension")
 _LN_PHI_FLAGS = {1: "", 2: ".Dtemperature", 4: ".Dpressure", 8: ".Dmoles"}
 
 
@@ -248,7 +248,7 @@ class Calculator(Catalogue):
 
     def _surface(self, material: Access, vapor: str, liquid: str) -> tuple[PhaseState, PhaseState]:
         """Hosts also ask for the surface tension of a liquid that has no vapour over it."""
-        below = self._read(material, liquid)
+        below = self._read(material, liquid, [_TENSION])
         with suppress(InputError, ThermoError):  # A phase may be listed, yet have no composition.
             if vapor in self.known_phases(material.present_phases()):
                 return self._read(material, vapor), below

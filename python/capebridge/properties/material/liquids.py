@@ -4,16 +4,20 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from capebridge.properties.derived import LEAST_FRACTION
 from capebridge.properties.state import Phases, PhaseState
 from capebridge.properties.thermo import Thermo
 from capebridge.standard.properties import Property, phase_property
 
+Region = tuple[int, ...]
+"""A cell of a grid in ln T, ln P and each ln x."""
+
 _MOST_KEPT = 8
 _SAME = 1e-10
 _MOST_REGIONS = 10_000
-_LEAST_FRACTION = 1e-12
-# The size of a region in ln T, ln P and each ln x.
 _T_STEP, _P_STEP, _X_STEP = 0.01, 0.2, 0.05
+_TESTS_BEFORE_CLEARING = 4
+"""Clearing a region costs about as many tests, so it is tried only where a host keeps asking."""
 
 
 class Liquids:
@@ -23,14 +27,11 @@ class Liquids:
         self._thermo = thermo
         self._flashed: Phases = ()
         self._tested: PhaseState | None = None
-        self._stable: set[tuple[int, ...]] | None = set()
-        """The regions in which a test found one liquid; None once any liquid has split."""
+        self._regions = _StableRegions(thermo)
 
     def remember(self, phases: Phases) -> None:
-        liquids = (phase for phase in phases if phase.kind == "liquid")
+        liquids = [phase for phase in phases if phase.kind == "liquid"]
         self._flashed = (*liquids, *self._flashed)[:_MOST_KEPT]
-        if sum(len(phase.parts) or 1 for phase in phases if phase.kind == "liquid") > 1:
-            self._stable = None
 
     def resolved(
         self, phase: PhaseState, wanted: Iterable[Property], present: Callable[[], Iterable[str]]
@@ -55,27 +56,51 @@ class Liquids:
         return replace(phase, parts=known.parts) if known and known.parts else phase
 
     def _with_parts(self, liquid: PhaseState) -> PhaseState:
-        """The test costs some twenty properties. So as long as no liquid of this package has
-        ever split, one test stands for the small region round its state.
-        """
         if self._tested and _is_same(self._tested, liquid):
             return self._tested
         region = _region_of(liquid)
-        if self._stable is not None and region in self._stable:
+        if region in self._regions.cleared:
             return liquid
         self._tested = found = self._thermo.with_parts(liquid)
-        if found.parts:
-            self._stable = None
-        elif self._stable is not None:
-            if len(self._stable) == _MOST_REGIONS:
-                self._stable.clear()
-            self._stable.add(region)
+        self._regions.note_test(region, found)
         return found
 
 
-def _region_of(state: PhaseState) -> tuple[int, ...]:
-    shares = [int(math.log(each + _LEAST_FRACTION) / _X_STEP) for each in state.x.tolist()]
-    return int(math.log(state.T) / _T_STEP), int(math.log(state.P) / _P_STEP), *shares
+class _StableRegions:
+    """Where no liquid splits, so that the test, which costs some twenty properties, is spared.
+
+    A region is cleared if one of its compositions is stable by a wide margin at all four corners
+    of its T and P. The margin covers its other compositions.
+    """
+
+    def __init__(self, thermo: Thermo) -> None:
+        self._thermo = thermo
+        self._tests: dict[Region, int] = {}
+        self.cleared: set[Region] = set()
+
+    def note_test(self, region: Region, liquid: PhaseState) -> None:
+        if len(self._tests) >= _MOST_REGIONS:
+            self._tests, self.cleared = {}, set()
+        self._tests[region] = count = self._tests.get(region, 0) + 1
+        if liquid.parts:
+            self._tests[region] += _TESTS_BEFORE_CLEARING  # So it is never cleared.
+        elif count == _TESTS_BEFORE_CLEARING and self._thermo._is_clearly_one_liquid(
+            liquid.x, _corners_of(region)
+        ):
+            self.cleared.add(region)
+
+
+def _region_of(state: PhaseState) -> Region:
+    shares = [int(math.log(each + LEAST_FRACTION) / _X_STEP) for each in state.x.tolist()]
+    return math.floor(math.log(state.T) / _T_STEP), math.floor(math.log(state.P) / _P_STEP), *shares
+
+
+def _corners_of(region: Region) -> list[tuple[float, float]]:
+    return [
+        (math.exp((region[0] + i) * _T_STEP), math.exp((region[1] + j) * _P_STEP))
+        for i in (0, 1)
+        for j in (0, 1)
+    ]
 
 
 def _is_same(first: PhaseState, second: PhaseState) -> bool:

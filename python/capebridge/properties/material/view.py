@@ -96,6 +96,9 @@ class View(Thermo):
     def with_parts(self, liquid: PhaseState) -> PhaseState:
         return self._our_phase(self.inner.with_parts(self._theirs(liquid)), liquid.label)
 
+    def _is_clearly_one_liquid(self, x: Vector, conditions: Iterable[tuple[float, float]]) -> bool:
+        return self.inner._is_clearly_one_liquid(self._padded(x), conditions)
+
     def _has_our_flash(self) -> bool:
         return self.inner._has_our_flash()
 
