@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 import pytest
 
 from capebridge.flowsheet import read_flowsheet, solve
-from capebridge.script.dwsim import archive
+from capebridge.script.dwsim.files import archive
 
 COOLER = """\
 # Kühler

@@ -22,7 +22,7 @@ from capebridge.members.state import Report
 from capebridge.properties import Stream, Thermo
 from capebridge.properties.material.calculator import Calculator
 from capebridge.script.source import Source
-from capebridge.script.variables import free_name
+from capebridge.script.variables import RESERVED, free_name
 from capebridge.standard import compounds as standard
 from capebridge.standard.dimensions import unit_of
 from capebridge.standard.errors import InputError, ModelError
@@ -172,6 +172,8 @@ class Compound(Partial):
 
 
 class Material(Partial):
+    """A connected port as Calculate sees it."""
+
     def __init__(self, name: str, stream: Stream) -> None:
         super().__init__(name)
         self._stream = stream
@@ -191,8 +193,9 @@ class Material(Partial):
     def set(self, *, x: Iterable[float], flow_rate: float, **state: float) -> None:
         if not isinstance(self._stream, OutletStream):
             raise ModelError(f"{self._title} is a feed, which can only be read.")
-        for name in state.keys() - _STATE.keys():
-            raise InputError(f"set takes no {name!r}. {suggest(name, _STATE)}")
+        for name in state:
+            if name not in _STATE:
+                raise InputError(f"set takes no {name!r}. {suggest(name, _STATE)}")
         fractions = np.array(list(x), np.float64)
         if flow_rate and not abs((total := fractions.sum()) - 1) <= 1e-3:
             raise InputError(f"The fractions of {self._title} add up to {total:g}, not to 1.")
@@ -201,6 +204,8 @@ class Material(Partial):
 
 
 class Value(Partial):
+    """A parameter as Calculate sees it."""
+
     def __init__(self, unit: Unit, held: str) -> None:
         super().__init__(held)
         self._unit, self._is_set = unit, False
@@ -243,7 +248,7 @@ class ConfiguredScript(Unit, abstract=True):
             setattr(self, self._held["report"][name], report.getvalue())
 
 
-_RESERVED = (*dir(ConfiguredScript), "file", "code", "thermo", "self")
+_RESERVED = (*dir(ConfiguredScript), *RESERVED)
 
 
 def configured_class(source: Source, file: Path | None) -> type[Unit]:

@@ -26,7 +26,7 @@ def directives_in(text: str) -> Directives:
         line = " ".join(match[1].split())
         kind = next((k for k in _KNOWN if re.match(rf"(?i){k}\b", line)), None)
         if kind is None:
-            _refuse_a_slip(line)
+            _refuse_misspelt(line)
             continue
         listed = line[len(kind) :].strip(" :=.")
         if _ITEM.sub("", listed):
@@ -35,8 +35,8 @@ def directives_in(text: str) -> Directives:
     return found
 
 
-def _refuse_a_slip(line: str) -> None:
-    """Any other text is an ordinary comment."""
+def _refuse_misspelt(line: str) -> None:
+    """Text that is near no directive is an ordinary comment."""
     from difflib import SequenceMatcher
 
     for kind in _KNOWN:

@@ -16,11 +16,12 @@ from capebridge.script.dwsim import flowsheet
 from capebridge.script.dwsim.context import Context
 from capebridge.script.dwsim.energy import EnergyStream
 from capebridge.script.dwsim.streams import MaterialStream
-from capebridge.script.imports import Importer
+from capebridge.script.hints import hint_for
+from capebridge.script.import_statements import Importer
 from capebridge.script.python2 import meaning as python2
 from capebridge.script.source import PORT_NAME, Source
-from capebridge.script.variables import free_name
-from capebridge.standard.errors import InputError, MissingInputNote, ModelError
+from capebridge.script.variables import RESERVED, free_name
+from capebridge.standard.errors import InputError, ModelError
 from capebridge.unit import ports
 from capebridge.unit.base import Unit
 from capebridge.unit.layout import layout_of
@@ -32,25 +33,18 @@ _PORT_KINDS: dict[str, Any] = {
     "oe": ports.EnergyOutlet,
 }
 _USUAL_PORTS = (*(f"{side}ms{i}" for side in "io" for i in range(1, 7)), "ies1", "oes1")
-_IN_PYTHON_3 = {
-    "ToString": "str(x) or format(x, '.2f')",
-    "Format": "'{0}'.format(x)",
-    "GetValueOrDefault": "(x or 0.0)",
-    "Length": "len(x)",
-    "Count": "len(x)",
-    "Value": "x",
-    "HasValue": "x is not None",
-    "maxint": "sys.maxsize",
-}
 
 
 class FlatScript(Unit, abstract=True):
+    """Runs a script from top to bottom at each solve. `flat_class` makes a subclass for each."""
+
     _source: ClassVar[Source]
     _file: ClassVar[Path | None]
     _builtins: ClassVar[dict[str, Any]]
     _variables: ClassVar[dict[str, str]]
     """The parameter that holds each input variable."""
     _outputs: ClassVar[dict[str, str]]
+    """The parameter that holds each output variable."""
 
     results = Report()
 
@@ -91,7 +85,7 @@ class FlatScript(Unit, abstract=True):
         try:
             exec(source.code, space)
         except Exception as error:
-            if hint := self._hint(error, streams):
+            if hint := hint_for(error, source, self._variables, streams):
                 error.add_note(hint)
             raise
         self._finish(streams.values())
@@ -104,6 +98,7 @@ class FlatScript(Unit, abstract=True):
         self._publish(space, objects["Me"].OutputVariables)
 
     def _finish(self, streams: Iterable[MaterialStream | EnergyStream | None]) -> None:
+        """Flashes and delivers the outlets. Functions that nothing calls are a fault first."""
         idle = ", ".join(self._source.idle_functions)
         fault = idle and (
             f"The script defines {idle}, but calls nothing and sets no outlet. Call its function, "
@@ -129,30 +124,8 @@ class FlatScript(Unit, abstract=True):
             else:
                 self.log.warning("The output %s has no value: the script gave it no number.", name)
 
-    def _hint(self, error: Exception, streams: Mapping[str, object]) -> str:
-        if isinstance(error, NameError) and error.name in self._variables:
-            cure = f"- give the parameter {self._variables[error.name]} a value, or fix the name."
-            if self._source.is_dwsim:
-                cure += " If it is a class of DWSIM's, use numpy, scipy or a stream in its place."
-            return MissingInputNote(cure)
-        unconnected = [n for n in self._source.unbound_names if streams.get(n, True) is None]
-        if isinstance(error, AttributeError) and "NoneType" in str(error) and unconnected:
-            return MissingInputNote(f"- nothing is connected to {', '.join(unconnected)}.")
-        if type(error) is AttributeError and error.name in _IN_PYTHON_3:
-            return f"Only IronPython 2 has that. Write {_IN_PYTHON_3[error.name]}."
-        if type(error) is AttributeError and _is_dotnets(error):
-            return "We lack that member of .NET's. Use Python's own lists, dicts, text and math."
-        return ""
 
-
-def _is_dotnets(error: AttributeError) -> bool:
-    """Whether a capitalised member was asked of a plain value, or of a stand-in for .NET's."""
-    owner = error.obj if isinstance(error.obj, type) else type(error.obj)
-    is_plain = owner in (float, int, str, list, dict) or owner.__module__.startswith(__package__)
-    return is_plain and (error.name or "")[:1].isupper()
-
-
-_RESERVED = (*dir(FlatScript), "file", "code", "thermo", "self")
+_RESERVED = (*dir(FlatScript), *RESERVED)
 
 
 def flat_class(
@@ -183,7 +156,7 @@ def flat_class(
     for name in (*_USUAL_PORTS, *read):
         declare(name)
     missing = [name for name, held in inputs.items() if not {name, held} & values.keys()]
-    slips = set() if source.is_dwsim else variables.misspelt(source, given, missing)
+    misspelt = set() if source.is_dwsim else variables.misspelt(source, given, missing)
     # Simulators restore by position, so what the script alone shows comes first.
     results = variables.outputs_of(source)
     for name in variables.set_in_branches(source):
@@ -192,7 +165,8 @@ def flat_class(
     for name in variables.asked_for(source):
         declare(name)
     for name in given:
-        if name not in {*members, *slips, *flowsheet.NAMES} and not PORT_NAME.fullmatch(name):
+        if name not in {*members, *misspelt, *flowsheet.NAMES} and not PORT_NAME.fullmatch(name):
+            # A given t_ is the script's t, if that is the name that its parameter would get.
             stem = name.rstrip("_")
             is_held = stem in source.names and free_name(stem, (*members, *_RESERVED)) == name
             declare(stem if is_held else name)

@@ -83,6 +83,7 @@ class Source:
 
     @cached_property
     def leaks(self) -> list[str]:
+        """Warnings of the names that a list comprehension would have changed in Python 2."""
         return list(meaning.leaks(self.tree))
 
     @cached_property

@@ -80,7 +80,7 @@ def is_current(unit: Script) -> bool:
 def _model(
     file: str, code: str, values: Mapping[str, Any], folder: Path | None, given: Collection[str]
 ) -> type[Unit]:
-    # Every hosted model is compared with Script, but few need these.
+    # Every simulator loads this module, whatever its models are, so these wait for a script.
     from capebridge.script.amsterchem import configured_class
     from capebridge.script.flat import flat_class
     from capebridge.script.source import Source
@@ -109,6 +109,7 @@ def _model(
 
 
 def _scripted(model: type[Unit], origin: dict[str, str]) -> type[Script]:
+    """A subclass of the model that also has the parameters `file` and `code`."""
     if taken := [name for name in SETTINGS if hasattr(model, name)]:
         raise InputError(
             f"In {model.__name__}, the name {taken[0]} belongs to the script unit. Choose another."

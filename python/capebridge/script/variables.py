@@ -15,17 +15,20 @@ from capebridge.standard.errors import DefinitionError, InputError
 from capebridge.text import suggest
 
 VARIABLE = "An input variable of the script"
+"""Each variable's description, by which it is known again in saved state."""
+RESERVED = ("file", "code", "thermo", "self")
+"""No port or parameter of a script can have these names, nor that of a unit's attribute."""
 
 
 def variable_for(value: object) -> Parameter[Any]:
-    description = VARIABLE
+    """A parameter of the value's type."""
     if isinstance(value, bool):
-        return Boolean(description=description)
+        return Boolean(description=VARIABLE)
     if isinstance(value, str):
-        return Text(description=description)
+        return Text(description=VARIABLE)
     if isinstance(value, list | tuple | np.ndarray):
-        return Array(description=description)
-    return Real(optional=True, description=description)
+        return Array(description=VARIABLE)
+    return Real(optional=True, description=VARIABLE)
 
 
 def typed(value: object) -> object:

@@ -1,1 +1,1 @@
-"""What DWSIM gives its scripts, and how it stores them. The facts are from DWSIM 8's source."""
+"""The objects that DWSIM gives its scripts. The facts are from DWSIM 8's source."""

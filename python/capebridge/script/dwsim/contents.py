@@ -13,16 +13,18 @@ from capebridge.script.dwsim.context import Context
 from capebridge.script.dwsim.draft import Draft
 from capebridge.script.dwsim.fields import AMOUNTS, STATE, TP, Fields
 from capebridge.script.dwsim.reading import OVERALL, is_absent, part_of, read
-from capebridge.script.dwsim.zero import own_zero
+from capebridge.script.dwsim.reference_state import own_zero
 from capebridge.standard.errors import InputError, ModelError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property
 from capebridge.unit.material_links import InletStream, OutletStream
 
 
 class Contents:
-    """What is set goes by DWSIM's rules, in `Fields`.
+    """Keeps what a script sets, and flashes it when it is read.
 
-    A `Draft` has our own rules. It counts while a script that is not DWSIM's uses SetProp alone.
+    There are two sets of rules for values that disagree. DWSIM's are in `Fields`, which always
+    holds what was set. Ours are in `Draft`, which counts in its place for as long as a script that
+    is not DWSIM's has changed the stream by SetProp alone.
     """
 
     def __init__(self, name: str, link: Stream, context: Context) -> None:
@@ -100,6 +102,7 @@ class Contents:
         fields.set(wanted.name, basis, values, list(positions))
 
     def changing(self, by_our_rules: bool = False) -> Fields:
+        """Call this before any change. One that is not `by_our_rules` ends the draft."""
         if self.is_feed and not self.context.is_dwsim:
             raise ModelError(
                 f"{self.name} is a feed, which can only be read. Change {self.name}.Clone()."
@@ -147,6 +150,7 @@ class Contents:
         return self.flashed()
 
     def _as_set(self, wanted: Property, phase: str, basis: str) -> Vector | None:
+        """The value if it is known with no flash."""
         if self._draft:
             if self._stream is None and phase == OVERALL and basis != "volume":
                 with suppress(NotAvailableError):

@@ -4,7 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 from capebridge.properties import Thermo
-from capebridge.script.dwsim.zero import DwsimZero, Zero, own_zero
+from capebridge.script.dwsim.reference_state import DwsimZero, Zero, own_zero
 from capebridge.unit.log import LOG
 
 

@@ -15,7 +15,7 @@ from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.state import Vector
 from capebridge.properties.stream import Content
 from capebridge.script.dwsim.context import Context
-from capebridge.script.dwsim.zero import Zero
+from capebridge.script.dwsim.reference_state import Zero
 from capebridge.standard.errors import InputError
 
 STATE = {

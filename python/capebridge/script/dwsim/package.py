@@ -19,7 +19,7 @@ from capebridge.script.dwsim.fields import STATE
 from capebridge.script.dwsim.imitation import Imitation, Names, Values
 from capebridge.script.dwsim.phases import Constants
 from capebridge.script.dwsim.reading import is_absent, phase_named, read
-from capebridge.script.dwsim.zero import Zero
+from capebridge.script.dwsim.reference_state import Zero
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError
 from capebridge.standard.properties import phase_property

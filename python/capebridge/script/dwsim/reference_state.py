@@ -1,4 +1,4 @@
-"""Where a script's enthalpy and entropy are zero. Each package has a zero of its own."""
+"""The state at which a script's enthalpy and entropy are zero. Each package has its own."""
 
 import math
 from collections.abc import Callable
@@ -43,7 +43,7 @@ class DwsimZero:
         except (InputError, ThermoError) as error:
             self._warn(f"Enthalpy and entropy keep the package's own zero, not DWSIM's. {error}")
             return own
-        if count == 1 and abs(h[0] - _STEAM_TABLE_GAS) < 100:
+        if count == 1 and abs(h[0] - _STEAM_TABLE_GAS) < 100:  # The package is the steam tables.
             return own
         pure = {"enthalpy": h.copy(), "entropy": s - GAS_CONSTANT * math.log(_REFERENCE_P)}
         if self._is_steam:

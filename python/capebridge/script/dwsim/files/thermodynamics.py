@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from capebridge.properties import Compound
-from capebridge.script.dwsim.document import StoredStream, kind_of, number, text_of
+from capebridge.script.dwsim.files.document import StoredStream, kind_of, number, text_of
 from capebridge.standard.errors import InputError
 
 MOST_COMPOUNDS = 500

@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element
 
 from capebridge.script import directives
 from capebridge.script.directives import directive
-from capebridge.script.dwsim.archive import read_document
-from capebridge.script.dwsim.document import (
+from capebridge.script.dwsim.enums import SPECS, StreamSpec
+from capebridge.script.dwsim.files.archive import read_document
+from capebridge.script.dwsim.files.document import (
     StoredStream,
     StoredUnit,
     kind_of,
@@ -19,10 +20,9 @@ from capebridge.script.dwsim.document import (
     script_units,
     text_of,
 )
-from capebridge.script.dwsim.enums import SPECS, StreamSpec
-from capebridge.script.dwsim.thermodynamics import steam_ports, thermo_tables
+from capebridge.script.dwsim.files.thermodynamics import steam_ports, thermo_tables
+from capebridge.script.dwsim.files.toml_text import as_toml
 from capebridge.script.source import PORT_NAME
-from capebridge.script.toml_text import as_toml
 from capebridge.script.unit import SETTINGS
 from capebridge.standard.errors import InputError
 from capebridge.text import LARGEST_FILE

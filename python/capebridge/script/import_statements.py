@@ -11,7 +11,7 @@ from typing import Any
 
 from capebridge.loading import modules
 from capebridge.script.dwsim.namespaces import NAMESPACES, real_module
-from capebridge.script.dwsim.older import as_it_was
+from capebridge.script.dwsim.old_libraries import as_it_was
 from capebridge.script.source import Source
 from capebridge.standard.errors import SetupError
 
@@ -55,6 +55,7 @@ class Importer:
         return as_it_was(module) if self._is_old else module
 
     def _import_ahead(self, source: Source, folder: Path | None) -> set[str]:
+        """Runs the star imports and those of the script's own modules. Returns the names set."""
         space: dict[str, Any] = {"__builtins__": {"__import__": self}}
         own = modules.names_in(folder) - NAMESPACES.keys() if folder else set()
         with modules.beside(folder) if folder else nullcontext():
