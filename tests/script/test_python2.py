@@ -18,9 +18,10 @@ from tests.script.running import run, warnings_in
         ("print -1\nprint (1 + 2) * 3", "-1\n9\n"),
         ('print {1: 2}[1], (lambda: 3)()\nprint("a", "b")', "2 3\na b\n"),
         ('try:\n\traise ValueError, "no"\nexcept ValueError, e:\n        print e', "no\n"),
-        ("print round(2.5), round(-0.125, 2), round(1250, -2)", "3.0 -0.13 1300.0\n"),
+        ("print round(2.5), round(-0.125, 2), round(1250, ndigits=-2)", "3.0 -0.13 1300.0\n"),
         ("print range(2) + map(abs, [-5L]), sum(xrange(4))", "[0, 1, 5] 6\n"),
         ("d = {1: 2}\nprint d.keys()[0], 0xFFL, cmp(1, 2)", "1 255 -1\n"),
+        ("import numpy\nprint cmp(numpy.float64(3), 2)", "1\n"),
         ("for k, v in {1: 2}.iteritems(): print(k, v, {}.has_key(k))", "1 2 False\n"),
     ],
 )

@@ -43,13 +43,14 @@ def test_inputs_that_a_simulator_shows_before_any_is_given():
     assert inputs(Script(code=code)) == ["given", "area", "spare", "other", "k"]
 
 
-def test_outputs(feed, caplog):
-    code = """
+@pytest.mark.parametrize("nothing", ["None", "float('nan')"])
+def test_outputs(nothing, feed, caplog):
+    code = f"""
         # Capebridge: Outputs: duty [W], T, unset
         if True:
             duty = 5
         T = ims1.GetProp("temperature", "Overall", None, "", "")
-        unset = None
+        unset = {nothing}
         Me.OutputVariables["twice it"] = 2 * duty
         Me.OutputVariables.Add("other", 1)
     """
@@ -67,6 +68,7 @@ def test_outputs(feed, caplog):
         ("outputs dutty", "Did you mean 'duty'"),
         ("ouputs duty", "Did you mean 'outputs'"),
         ("outputs duty [furlong]", "furlong"),
+        ("inputs drop [bar]", "bar"),
         ("outputs duty + 1", "list names as in"),
     ],
 )

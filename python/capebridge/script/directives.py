@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from capebridge.standard.dimensions import dimension_of
 from capebridge.standard.errors import InputError
 
 DWSIM, IRONPYTHON_2 = "written for DWSIM", "written for IronPython 2"
@@ -31,7 +32,13 @@ def directives_in(text: str) -> Directives:
         listed = line[len(kind) :].strip(" :=.")
         if _ITEM.sub("", listed):
             raise InputError(f'In the comment {line!r}, list names as in "duty [W], area".')
-        found.setdefault(kind, {}).update((n, unit.strip()) for n, unit in _ITEM.findall(listed))
+        units = {name: unit.strip() for name, unit in _ITEM.findall(listed)}
+        try:
+            for unit in units.values():
+                dimension_of(unit)  # A variable is in SI, so "drop [bar]" would mislead.
+        except InputError as error:
+            raise InputError(f"In the comment {line!r}: {error}") from None
+        found.setdefault(kind, {}).update(units)
     return found
 
 

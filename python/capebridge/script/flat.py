@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import math
 import types
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
@@ -119,7 +120,7 @@ class FlatScript(Unit, abstract=True):
             value = explicit.get(name, space.get(name))
             # GetProp gives one number as a list, and scripts keep theirs in the same way.
             number = as_number(value[0] if isinstance(value, list) and len(value) == 1 else value)
-            if number is not None:
+            if number is not None and not math.isnan(number):
                 setattr(self, held, number)
             else:
                 self.log.warning("The output %s has no value: the script gave it no number.", name)

@@ -11,7 +11,7 @@ from capebridge.members.quantities import quantity_or_text
 from capebridge.members.snapshot import Entry, stored_inputs
 from capebridge.script.directives import INPUTS, OUTPUTS
 from capebridge.script.source import Source
-from capebridge.standard.errors import DefinitionError, InputError
+from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 
 VARIABLE = "An input variable of the script"
@@ -115,14 +115,11 @@ def outputs_of(source: Source) -> dict[str, Real]:
             hint = suggest(name, sorted(source.names))
             raise InputError(f"The script has no {name!r} to give as an output. {hint}")
         units[name] = unit
-    try:
-        return {
-            name: Real(unit=unit, output=True, description="A result of the script")
-            for name, unit in units.items()
-            if name[:1] not in ("", "_")
-        }
-    except DefinitionError as error:
-        raise InputError(f"In the {OUTPUTS}: {error}") from None
+    return {
+        name: Real(unit=unit, output=True, description="A result of the script")
+        for name, unit in units.items()
+        if name[:1] not in ("", "_")
+    }
 
 
 def _output_keys(source: Source) -> Iterator[str]:

@@ -1,9 +1,10 @@
 import math
+import os
 import sys
 
 import pytest
 
-from capebridge import ConvergenceError, ModelError, Script
+from capebridge import ConvergenceError, InputError, ModelError, Script
 from capebridge.loading.extensions import IMPORT_PREPARATIONS
 from capebridge.loading.failures import describe
 from capebridge.standard.errors import SetupError
@@ -106,12 +107,21 @@ def test_an_ode_gives_a_row_for_each_whole_step(solver, feed):
     assert (table.GetLength(0), table[2, 0]) == (3, 1)
 
 
-def test_an_ode_that_blows_up(feed):
-    code = """
+@pytest.mark.parametrize(
+    ("solver", "slopes", "error", "words"),
+    [
+        ("OdeExplicitRungeKutta45", "y[0] ** 2, 0", ConvergenceError, "Kutta45 failed"),
+        ("OdeExplicitRungeKutta45", "float('nan'), 0", ConvergenceError, "at the start"),
+        ("OdeAdamsMoulton", "1 if t < 1 else float('nan'), 0", ConvergenceError, "Moulton failed"),
+        ("OdeExplicitRungeKutta45", "1", InputError, "give 2 slopes, and gave 1"),
+    ],
+)
+def test_an_ode_that_cannot_be_solved(solver, slopes, error, words, feed):
+    code = f"""
         from DotNumerics.ODE import *
-        OdeExplicitRungeKutta45(lambda t, y: [y[0] ** 2], 1).Solve([1], 0, 1, 2)
+        {solver}(lambda t, y: [{slopes}], 2).Solve([1, 1], 0, 1, 2)
     """
-    with pytest.raises(ConvergenceError, match="OdeExplicitRungeKutta45 failed"):
+    with pytest.raises(error, match=words):
         run(code, {"ims1": feed})
 
 
@@ -125,8 +135,12 @@ def test_libraries_as_they_were(feed, tmp_path):
         from scipy import exp, integrate
         cantera.add_directory(folder)
         x = scipy.sqrt(exp(0)), cantera.Solution("argon.cti").cp_mole
-        names = cantera.Solution("h2o2.xml").species_names
+        names = cantera.Solution(infile="h2o2.xml").species_names
     """
     found = run_dwsim(code, {"ims1": feed}, folder=str(tmp_path))
     assert found.x == pytest.approx((1, 20786))
     assert "H2O2" in found.names
+    (tmp_path / "argon.cti").write_text("ideal_gas(")
+    os.utime(tmp_path / "argon.cti", (0, 0))
+    with pytest.raises(InputError, match=r"cannot convert .*argon\.cti"):
+        run_dwsim(code, {"ims1": feed}, folder=str(tmp_path))

@@ -210,6 +210,56 @@ def test_accessors_need_no_import(caplog):
     assert not warnings_in(caplog)
 
 
+STATED = (
+    "oms1.SetOverallComposition(ims1.GetOverallComposition()); oms1.SetMolarFlow(1); "
+    "oms1.SetTemperature(ims1.GetTemperature()); oms1.SetPressure(1e5); "
+)
+
+
+@pytest.mark.parametrize(
+    ("runner", "third"),
+    [
+        (run, "oms1.SetMassEnthalpy(ims1.GetMassEnthalpy())"),
+        (run, "oms1.Phases[2].Properties.molarfraction = 0.4"),
+        (run_dwsim, "oms1.Phases[2].Properties.molarfraction = 0.4"),
+    ],
+)
+def test_a_third_value_fixes_a_boiling_pure_compound(runner, third, caplog):
+    boiling = FEED.flash([0, 0, 1, 0], P=1e5, vapor_fraction=0.4)
+    assert runner(STATED + third, {"ims1": boiling}).unit.oms1.vapor_fraction == pytest.approx(0.4)
+    assert not warnings_in(caplog)
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        (STATED + "oms1.SetMassEnthalpy(500)", "its enthalpy contradicts"),
+        (STATED + "oms1.SetMassEnthalpy(0); oms1.SetFlashSpec('PH')", ""),
+        (ASSIGN + "oms1.SetFlashSpec('PH'); p.temperature = 300", "its temperature contradicts"),
+        (ASSIGN + "p.massflow = 1; p.molarflow = 1", "totalFlow by mole that was set last"),
+        (ASSIGN + "p.massflow *= 2; p.molarflow = 12", ""),
+        (STATED + "oms1.SetProp('flow', 'Overall', None, '', 'mole', [1] * 4)", "flow by mole"),
+    ],
+)
+def test_a_value_that_does_not_count_is_warned_of(code, words, caplog):
+    run(code, THROUGH)
+    assert [words in each for each in warnings_in(caplog)] == [True] * bool(words)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("runner", [run, run_dwsim])
+def test_one_compound_by_moles_and_another_by_mass(runner, order):
+    lines = ["c['HEXANE'].MolarFlow = 5", "c['SPARE'].MassFlow = 0.7"][::order]
+    code = ASSIGN + "c = oms1.Phases[0].Compounds; " + "; ".join(lines)
+    assert runner(code, THROUGH).unit.oms1.flows == pytest.approx([1, 7, 5, 3])
+
+
+def test_a_new_total_scales_the_compounds_flows_at_once():
+    code = ASSIGN + "oms1.SetOverallCompoundMolarFlow(0, 5); oms1.SetMolarFlow(1); "
+    found = run(code + "oms1.SetOverallCompoundMolarFlow(1, oms1.GetCompoundMolarFlow(0))", THROUGH)
+    assert found.unit.oms1.flows == pytest.approx([0.5, 0.5, 0.2, 0.3])
+
+
 def test_a_value_stays_as_it_was_until_the_next_flash():
     code = ASSIGN + "p.temperature = 400; before = p.enthalpy; oms1.Calculate(); after = p.enthalpy"
     found = run_dwsim(code, THROUGH)
@@ -309,6 +359,7 @@ def test_a_value_that_dwsim_would_pass_over_is_warned_of(change, words, feed, ca
     ("line", "words"),
     [
         ("oms1.SetTemperature(None)", "needs a number"),
+        ("oms1.SetPressure(ims1.GetProp('pressure', 'Overall', None, '', ''))", r"write \[0\]"),
         ("oms1.SetMassFlow(-1)", "oms1 cannot be negative"),
         ("oms1.SetOverallCompoundMassFlow(-1, 1)", "no compound -1"),
         ("Me.InputVariables['k']", "There is no key 'k'"),

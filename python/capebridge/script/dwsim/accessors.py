@@ -9,11 +9,11 @@ import numpy as np
 from capebridge.members.quantities import to_si
 from capebridge.properties.compounds import split_flows
 from capebridge.script.dwsim.contents import Contents
-from capebridge.script.dwsim.fields import AMOUNTS
 from capebridge.script.dwsim.imitation import Values
 from capebridge.script.dwsim.package import fractions_of, position_of
 from capebridge.script.dwsim.phases import PROPERTIES, Properties
 from capebridge.script.dwsim.reading import OVERALL
+from capebridge.script.dwsim.state import AMOUNTS
 from capebridge.standard.errors import InputError
 from capebridge.standard.properties import phase_property
 
@@ -42,7 +42,10 @@ def _set_scalar(name: str, contents: Contents, value: float | str | None) -> Non
     if isinstance(value, str):
         value = to_si(value, unit) / field.unit
     if field.name == "totalFlow":
-        contents.changing().forget("totalFlow")
+        fields = contents.changing()
+        fields.forget("totalFlow")
+        if not contents.context.is_dwsim:  # There, the compounds' flows wait for the next flash.
+            fields.flows_to_fractions()
         contents.defined_flow = field.basis
     Properties(contents, OVERALL)._set(member, value)
 

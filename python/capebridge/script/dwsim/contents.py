@@ -11,9 +11,10 @@ from capebridge.properties import Stream
 from capebridge.properties.state import Vector
 from capebridge.script.dwsim.context import Context
 from capebridge.script.dwsim.draft import Draft
-from capebridge.script.dwsim.fields import AMOUNTS, STATE, TP, Fields
+from capebridge.script.dwsim.fields import Fields
 from capebridge.script.dwsim.reading import OVERALL, is_absent, part_of, read
 from capebridge.script.dwsim.reference_state import own_zero
+from capebridge.script.dwsim.state import AMOUNTS, STATE, TP
 from capebridge.standard.errors import InputError, ModelError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property
 from capebridge.unit.material_links import InletStream, OutletStream
@@ -109,7 +110,7 @@ class Contents:
             )
         if self._fields is None:
             self._fields = Fields(self.name, self.thermo, self._stream, self.context, self.zero)
-            self._draft = Draft(self.name, self.thermo, self._stream)
+            self._draft = Draft(self.name, self.thermo, self._stream, self.context.warn)
         if self.zero is not own_zero or self.spec or not by_our_rules:
             self._draft = None
         self._stream, self._fields.defined_flow = None, self._defined_flow

@@ -1,6 +1,6 @@
 """What SetProp has set on a stream, and the flash that follows from it by our own rules."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -9,22 +9,29 @@ import numpy as np
 from capebridge.properties import Stream, Thermo
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.material.store import Store
-from capebridge.properties.state import GAS_CONSTANT, Vector
-from capebridge.properties.stream import Content
-from capebridge.script.dwsim.fields import AMOUNTS, STATE
-from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
+from capebridge.properties.state import Vector
+from capebridge.script.dwsim.state import (
+    AMOUNTS,
+    SAME,
+    STATE,
+    contradiction,
+    keywords,
+    reconciled,
+    with_flow,
+)
+from capebridge.standard.errors import InputError, NotAvailableError
 from capebridge.standard.properties import Property, phase_property
-from capebridge.unit.log import LOG
 
 _FLOW, _TOTAL, _FRACTION = map(phase_property, AMOUNTS)
-_SAME = 1e-3
 
 
 class Draft:
     """Values that are not set come from `base`, the stream that was assigned or last flashed."""
 
-    def __init__(self, name: str, thermo: Thermo, base: Stream | None) -> None:
-        self._name, self._thermo, self._base = name, thermo, base
+    def __init__(
+        self, name: str, thermo: Thermo, base: Stream | None, warn: Callable[[str], None]
+    ) -> None:
+        self._name, self._thermo, self._base, self._warn = name, thermo, base, warn
         self._store = Store(thermo)
         self._specified: list[str] = []
         self._vapor_fraction = 0.0
@@ -55,12 +62,15 @@ class Draft:
         flow, z = self._amounts()
         base = self._base
         if base and not (names or self._specified) and np.allclose(z, base.z, 1e-14, 0):
-            return Stream(self._thermo, Content.flashed(flow, base.z, base._content.phases))
+            return with_flow(base, flow)
         chosen = names or self._chosen()
-        stream = self._flash(z, chosen)
-        for name in () if names else self._specified:
-            if name not in chosen:
-                stream = self._reconciled(stream, chosen, name)
+        stream = self._thermo.flash(z, **keywords(chosen, self._value))
+        if not names:
+            others = {name: self._value(name) for name in self._specified if name not in chosen}
+            stream, contradicting = reconciled(stream, chosen, others)
+            for name in contradicting:
+                cure = "Call CalcEquilibrium to choose."
+                self._warn(contradiction(self._name, chosen, name, cure))
         return stream.scaled(flow)
 
     def _amounts(self) -> tuple[float, Vector]:
@@ -72,7 +82,7 @@ class Draft:
             total = float(fractions.values.sum()) if fractions else 0.0
             if not stored[None, "totalFlow"].values[0]:
                 return 0.0, self._fractions() if total > 0 else equimolar(compounds)
-            if not abs(total - 1) <= _SAME:
+            if not abs(total - 1) <= SAME:
                 raise InputError(f"Its fractions add up to {total:g}. Set some that add up to 1.")
             flows = self._fractions() * float(self.get(_TOTAL, "mole")[0])
         else:
@@ -95,11 +105,6 @@ class Draft:
             raise InputError(f"Set two of {', '.join(STATE)}.")
         return names[:2]
 
-    def _flash(self, z: Vector, names: Sequence[str]) -> Stream:
-        # enthalpyF and the like are the same to a flash.
-        known = [name.removesuffix("F") for name in names]
-        return self._thermo.flash(z, **{STATE[name]: self._value(name) for name in known})
-
     def _value(self, name: str) -> float:
         if name not in self._specified:
             if self._base is None:
@@ -109,20 +114,3 @@ class Draft:
             return self._vapor_fraction
         wanted = phase_property(name)
         return float(self.get(wanted, wanted.mole_basis or "")[0])
-
-    def _reconciled(self, stream: Stream, chosen: Sequence[str], extra: str) -> Stream:
-        """A third value decides where T and P cannot: for a boiling pure compound."""
-        scale = {"enthalpy": GAS_CONSTANT * stream.T, "entropy": GAS_CONSTANT}.get(extra, 1.0)
-        if abs(getattr(stream, STATE[extra]) - self._value(extra)) <= _SAME * scale:
-            return stream
-        with suppress(ThermoError):
-            other = stream.flash(P=stream.P, **{STATE[extra]: self._value(extra)})
-            if "temperature" in chosen and abs(other.T - stream.T) <= _SAME:
-                return other
-        LOG.warning(
-            "%s was flashed at its %s, which its %s contradicts. Call CalcEquilibrium to choose.",
-            self._name,
-            " and ".join(chosen),
-            extra,
-        )
-        return stream

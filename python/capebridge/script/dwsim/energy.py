@@ -3,7 +3,7 @@
 import math
 
 from capebridge.script.dwsim.context import Context
-from capebridge.script.dwsim.imitation import Imitation, unwrapped
+from capebridge.script.dwsim.imitation import Imitation, number_for
 from capebridge.standard.errors import ModelError
 from capebridge.unit.signal_links import Energy
 
@@ -23,9 +23,9 @@ class EnergyStream(Imitation):
 
     @EnergyFlow.setter
     def EnergyFlow(self, kilowatts: float) -> None:
-        kilowatts = unwrapped(kilowatts)
+        kilowatts = number_for("EnergyFlow", kilowatts)
         if self._name.startswith("i") and self._context.is_dwsim:
-            self._written = float(kilowatts)
+            self._written = kilowatts
         else:
             self._link.work = kilowatts * 1000
 

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from capebridge.script.dwsim.fields import PH, TP
+from capebridge.script.dwsim.state import PH, TP
 
 _PS = ("pressure", "entropy")
 _P_VAPOR, _T_VAPOR = ("pressure", "phaseFraction"), ("temperature", "phaseFraction")

@@ -13,21 +13,22 @@ import numpy as np
 from capebridge.properties import Stream, Thermo
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.state import Vector
-from capebridge.properties.stream import Content
 from capebridge.script.dwsim.context import Context
+from capebridge.script.dwsim.reading import OVERALL, read
 from capebridge.script.dwsim.reference_state import Zero
+from capebridge.script.dwsim.state import (
+    AMOUNTS,
+    PH,
+    SAME,
+    STATE,
+    TP,
+    contradiction,
+    keywords,
+    reconciled,
+    with_flow,
+)
 from capebridge.standard.errors import InputError
-
-STATE = {
-    "temperature": "T",
-    "pressure": "P",
-    "enthalpy": "h",
-    "entropy": "s",
-    "phaseFraction": "vapor_fraction",
-}
-"""The keyword of a flash for each property that can fix a stream's state."""
-AMOUNTS = ("flow", "totalFlow", "fraction")
-TP, PH = ("temperature", "pressure"), ("pressure", "enthalpy")
+from capebridge.standard.properties import phase_property
 
 _COMPOSITIONS = (("fraction", "mole"), ("fraction", "mass"), ("flow", "mole"), ("flow", "mass"))
 _TOTALS = (
@@ -53,6 +54,9 @@ class Fields:
         self.has_whole_flows = False
         """Whether the compounds' flows came from an accessor, which updates the totals too."""
         self._kept: dict[str, float] = {}
+        """What ClearAllProps left of the base."""
+        self._by_moles: set[int] = set()
+        """The compounds whose mole flow the script itself has set."""
         self._emptied: set[tuple[str, str]] = set()
 
     def set(self, name: str, basis: str, values: Sequence[Any], positions: list[int]) -> None:
@@ -67,7 +71,28 @@ class Fields:
             numbers[positions] = some
         if name in STATE:
             self.forget(name)
+        if name == "flow":
+            self._join_flows(basis, numbers, positions or range(size))
+        self.given.pop((name, basis), None)
         self.given[name, basis] = numbers
+
+    def _join_flows(self, basis: str, flows: Vector, positions: Sequence[int]) -> None:
+        """A compound's mass flow counts unless its own mole flow was set too."""
+        moles = self.given.get(("flow", "mole"))
+        if moles is None:
+            self._by_moles.clear()
+        if basis == "mole":
+            self._by_moles.update(positions)
+        elif moles is not None:
+            others = [each for each in positions if each not in self._by_moles]
+            moles[others] = flows[others] / self._thermo.molar_masses[others]
+
+    def flows_to_fractions(self) -> None:
+        """Before a new total flow, which leaves only their ratios of the compounds' flows."""
+        if any(name == "flow" for name, _ in self.given):
+            z = self._composition()
+            self.forget("flow")
+            self.given.setdefault(("fraction", "mole"), z)
 
     def empty(self, name: str, basis: str) -> None:
         """The script set this field to None."""
@@ -110,14 +135,44 @@ class Fields:
             z = self.base.z if self.base else equimolar(self._thermo.compounds)
         self._check_sum()
         if self.base and not (names or self._states()) and np.allclose(z, self.base.z, 1e-14, 0):
-            phases = self.base._content.phases
-            mole = Stream(self._thermo, Content.flashed(1.0, self.base.z, phases))
+            mole = with_flow(self.base, 1.0)
         else:
-            mole = self._mole(z, names or self._usual())
+            mole = self._reconciled(self._mole(z, names or self._usual()), names)
         stream = mole.scaled(self._moles(z, mole))
-        if self._context.is_dwsim and self.base is not None:
+        if not self._context.is_dwsim:
+            self._warn_of_lost_amount(stream)
+        elif self.base is not None:
             self._warn_of_stale_fields(stream, self.base, has_spec=bool(names))
         return stream
+
+    def _reconciled(self, mole: Stream, names: Sequence[str]) -> Stream:
+        """Looks at the values that were set, but not flashed at. DWSIM passes over them."""
+        states, chosen = self._states(), [name.removesuffix("F") for name in names or self._usual()]
+        # A script that names its flash and sets those values may well add an estimate of T.
+        is_decided = bool(names) and set(chosen) - {"pressure"} <= set(states)
+        if is_decided or (self._context.is_dwsim and mole.z.max() <= _PURE):
+            return mole
+        others = {name: self._value(name, mole.z) for name in states if name not in chosen}
+        mole, contradicting = reconciled(mole, chosen, others)
+        for name in () if self._context.is_dwsim else contradicting:
+            cure = "Call SetFlashSpec to choose."
+            self._context.warn(contradiction(self._name, chosen, name, cure))
+        return mole
+
+    def _warn_of_lost_amount(self, stream: Stream) -> None:
+        """By our own rules, the amount that was set last would count."""
+        amounts = [key for key in self.given if key[0] in AMOUNTS]
+        if len(amounts) > 1 and stream.flow:
+            name, basis = amounts[-1]
+            given, found = (
+                self.given[name, basis],
+                read(stream, phase_property(name), OVERALL, basis),
+            )
+            if np.abs(found - given).max() > SAME * found.sum():
+                self._context.warn(
+                    f"{self._name} does not have the {name} by {basis} that was set last. As in "
+                    "DWSIM, another amount that the script set counts first. Set only one of them."
+                )
 
     def _warn_of_stale_fields(self, stream: Stream, base: Stream, has_spec: bool) -> None:
         """We go by what the script set. DWSIM may prefer a field that Assign or a flash filled."""
@@ -157,6 +212,7 @@ class Fields:
         return [name for name, _ in self.given if name in STATE]
 
     def _usual(self) -> Sequence[str]:
+        """The two values to flash at when the script names none."""
         states = self._states()
         if sorted(states) == ["phaseFraction", "temperature"]:
             return states
@@ -164,8 +220,8 @@ class Fields:
         return TP if "temperature" in states or not others else ("pressure", others[-1])
 
     def _mole(self, z: Vector, names: Sequence[str]) -> Stream:
-        known = [name.removesuffix("F") for name in names]
-        return self._thermo.flash(z, **{STATE[name]: self._value(name, z) for name in known})
+        """One mole, flashed at the named values."""
+        return self._thermo.flash(z, **keywords(names, lambda name: self._value(name, z)))
 
     def _value(self, name: str, z: Vector) -> float:
         """As a flash takes it."""
@@ -198,7 +254,7 @@ class Fields:
 
     def _check_sum(self) -> None:
         key = next((key for key in _COMPOSITIONS[:2] if key in self.given), None)
-        if key and (total := self.given[key].sum()) and abs(total - 1) > 1e-3:
+        if key and (total := self.given[key].sum()) and abs(total - 1) > SAME:
             if not self._context.is_dwsim:
                 raise InputError(f"Its fractions add up to {total:g}. Set some that add up to 1.")
             self._context.warn(

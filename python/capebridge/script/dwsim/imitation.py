@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from capebridge.standard.errors import InputError, ModelError
 from capebridge.text import suggest
 
@@ -110,9 +112,14 @@ class Names(Values):
     Contains, ToArray, Clone = __contains__, ToList, ToList
 
 
-def unwrapped(value: Any) -> Any:
-    """The number in one of .NET's own Nullables."""
-    return getattr(value, "Value", value)
+def number_for(member: str, value: Any) -> float:
+    """What a script assigns as one number. It may come in one of .NET's own Nullables."""
+    value = getattr(value, "Value", value)
+    try:
+        return float(value.item() if isinstance(value, np.ndarray) else value)
+    except (TypeError, ValueError):
+        cure = " GetProp gives a list, so write [0] after it." * isinstance(value, list)
+        raise InputError(f"{member} needs a number, not {value!r}.{cure}") from None
 
 
 class Matrix:

@@ -10,10 +10,10 @@ from capebridge.properties.material.calculator import Calculator
 from capebridge.properties.state import Vector
 from capebridge.script.dwsim.contents import Contents
 from capebridge.script.dwsim.context import Context
-from capebridge.script.dwsim.fields import AMOUNTS, STATE, TP
 from capebridge.script.dwsim.imitation import Imitation, Values
 from capebridge.script.dwsim.package import fractions_of, pure_property
 from capebridge.script.dwsim.reading import ALWAYS_KNOWN, OVERALL, phase_named
+from capebridge.script.dwsim.state import AMOUNTS, STATE, TP
 from capebridge.standard.errors import InputError
 from capebridge.standard.properties import Property, phase_property
 

@@ -1,10 +1,12 @@
 """DotNumerics.ODE, on scipy."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from capebridge.members.numbers import Vector
 from capebridge.script.dwsim.imitation import Imitation, Matrix, Values
 from capebridge.standard.errors import ConvergenceError, InputError
 
@@ -49,7 +51,7 @@ class OdeSolver(Imitation):
         rows = [[times[0], *map(float, start)]]
         if len(times) > 1:
             solution = solve_ivp(
-                lambda t, y: list(function(float(t), Values(y.tolist()))),
+                partial(_slopes, function, times[0]),
                 (times[0], times[-1]),
                 rows[0][1:],
                 self._method,  # type: ignore[call-overload]
@@ -59,12 +61,24 @@ class OdeSolver(Imitation):
             )
             if not solution.success:
                 raise ConvergenceError(f"{self._name} failed. {solution.message}")
+            if not np.isfinite(solution.y).all():  # LSODA calls that a success.
+                raise ConvergenceError(f"{self._name} failed. Its values are no longer finite.")
             rows = np.column_stack([times, solution.y.T]).tolist()
         if report is None:
             return Matrix(rows)
         for t, *y in rows:
             report(t, Values(y))
         return None
+
+
+def _slopes(function: Slopes, first_time: float, t: float, y: Vector) -> Vector:
+    slopes = np.array(list(function(float(t), Values(y.tolist()))), np.float64)
+    if slopes.shape != y.shape:
+        raise InputError(f"The function must give {y.size} slopes, and gave {slopes.size}.")
+    # Later, a solver shortens its step. At the start, RK45 would never return.
+    if t == first_time and not np.isfinite(slopes).all():
+        raise ConvergenceError(f"The slopes at the start are not finite: {slopes.tolist()}.")
+    return slopes
 
 
 def _times(*arguments: Any) -> list[float]:
@@ -80,6 +94,7 @@ def _times(*arguments: Any) -> list[float]:
 
 
 def _delegate(function: Any) -> Any:
+    """.NET wraps a function in a delegate before it can pass it on. Python need not."""
     return function
 
 

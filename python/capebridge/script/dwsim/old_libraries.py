@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from capebridge.standard.errors import InputError
+
 _CONVERTERS = {".cti": "cantera.cti2yaml", ".xml": "cantera.ctml2yaml"}
+_CONVERTED = "mechanism.yaml"
 
 
 class _Older:
@@ -31,24 +34,34 @@ class _Scipy(_Older):
 class _Cantera(_Older):
     """Cantera 3 reads only YAML, but has converters for the two formats that it dropped."""
 
-    def Solution(self, file: Any = "", *arguments: Any, **options: Any) -> Any:
-        old = Path(file)
+    def Solution(self, infile: Any = "", *arguments: Any, **options: Any) -> Any:
+        old = Path(infile)
         if old.suffix.lower() in _CONVERTERS:
             paths = (Path(folder, old) for folder in self._module.get_data_directories())
             if found := next(filter(Path.is_file, paths), None):
-                text = _as_yaml(found.resolve(), found.stat().st_mtime_ns)
-                return self._module.Solution("", *arguments, yaml=text, **options)
-            # The files that come with Cantera, such as gri30, have kept their names.
-            file = str(old.with_suffix(".yaml"))
-        return self._module.Solution(file, *arguments, **options)
+                folder = _converted(found.resolve(), found.stat().st_mtime_ns)
+                infile = str(Path(folder.name, _CONVERTED))
+            else:  # The files that come with Cantera, such as gri30, have kept their names.
+                infile = str(old.with_suffix(".yaml"))
+        return self._module.Solution(infile, *arguments, **options)
 
 
 @functools.lru_cache(4)
-def _as_yaml(file: Path, changed: int) -> str:
-    with tempfile.TemporaryDirectory() as folder:
-        converted = Path(folder, "converted.yaml")
-        importlib.import_module(_CONVERTERS[file.suffix.lower()]).convert(file, converted)
-        return converted.read_text("utf-8")
+def _converted(file: Path, changed: int) -> tempfile.TemporaryDirectory[str]:
+    """A folder with the mechanism as YAML, which lasts for as long as it is cached.
+
+    Given as text, a mechanism that Cantera loads from a file in seconds takes it minutes.
+    """
+    folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    converter = importlib.import_module(_CONVERTERS[file.suffix.lower()])
+    try:
+        converter.convert(file, Path(folder.name, _CONVERTED))
+    except SystemExit:  # cti2yaml prints the faulty line, and exits.
+        folder.cleanup()
+        raise InputError(
+            f"Cantera cannot convert {file}. `python -m {converter.__name__} FILE` shows the line."
+        ) from None
+    return folder
 
 
 def as_it_was(module: Any) -> Any:

@@ -15,11 +15,11 @@ from capebridge.properties.stream import Content
 from capebridge.script.dwsim import enums
 from capebridge.script.dwsim.contents import Contents
 from capebridge.script.dwsim.context import Context
-from capebridge.script.dwsim.fields import STATE
 from capebridge.script.dwsim.imitation import Imitation, Names, Values
 from capebridge.script.dwsim.phases import Constants
 from capebridge.script.dwsim.reading import is_absent, phase_named, read
 from capebridge.script.dwsim.reference_state import Zero
+from capebridge.script.dwsim.state import STATE
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError
 from capebridge.standard.properties import phase_property

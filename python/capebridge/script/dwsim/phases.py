@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from capebridge.properties import Thermo
 from capebridge.script.dwsim.contents import Contents
-from capebridge.script.dwsim.fields import AMOUNTS, STATE, TP
-from capebridge.script.dwsim.imitation import Dictionary, Imitation, Names, unwrapped
+from capebridge.script.dwsim.imitation import Dictionary, Imitation, Names, number_for
 from capebridge.script.dwsim.reading import ALWAYS_KNOWN, OVERALL
+from capebridge.script.dwsim.state import AMOUNTS, STATE, TP
 from capebridge.standard.errors import NotAvailableError
 from capebridge.standard.properties import phase_property
 
@@ -109,7 +109,7 @@ class _OfPhase(Imitation):
             if value is None and not positions:
                 contents.changing().empty(field.name, field.basis)
             else:
-                number = (unwrapped(value) or 0.0) * field.unit
+                number = 0.0 if value is None else number_for(member, value) * field.unit
                 contents.set(phase_property(field.name), field.basis, [number], positions)
         elif not contents.context.is_dwsim:  # In DWSIM, the next flash overwrites it.
             self._advice = "The flash finds it. Set overall values, or the vapour's molarfraction."

@@ -4,7 +4,8 @@ import numpy as np
 
 from capebridge.properties import Stream
 from capebridge.properties.state import Vector
-from capebridge.properties.stream import AbsentPhase, Content
+from capebridge.properties.stream import AbsentPhase
+from capebridge.script.dwsim.state import with_flow
 from capebridge.standard.errors import InputError
 from capebridge.standard.properties import Property
 from capebridge.text import suggest
@@ -51,7 +52,7 @@ def is_absent(whole: Stream, phase: str) -> bool:
 def read(whole: Stream, wanted: Property, phase: str, basis: str) -> Vector:
     if wanted.name == "phaseFraction":
         # Of one mole, so that a stream without flow has its shares too.
-        mole = Stream(whole.thermo, Content.flashed(1.0, whole.z, whole._content.phases))
+        mole = with_flow(whole, 1.0)
         return _total(part_of(mole, phase), basis) / _total(mole, basis)
     if (
         wanted.name == "surfaceTension"

@@ -8,12 +8,12 @@ from capebridge.properties import Stream
 from capebridge.script.dwsim.accessors import ACCESSORS
 from capebridge.script.dwsim.context import Context
 from capebridge.script.dwsim.enums import SPECS, FlowSpec, StreamSpec
-from capebridge.script.dwsim.fields import TP
 from capebridge.script.dwsim.imitation import Dictionary, Values
 from capebridge.script.dwsim.material_object import BASES, MaterialObject
 from capebridge.script.dwsim.package import PropertyPackage, fractions_of
 from capebridge.script.dwsim.phases import Phase
 from capebridge.script.dwsim.reading import PHASES, phase_named
+from capebridge.script.dwsim.state import TP
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 

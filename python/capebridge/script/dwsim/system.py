@@ -90,7 +90,7 @@ MEMBERS: dict[str, Any] = {
         "Max": max,
         "Min": min,
         "Round": round,
-        "Sign": lambda x: (x > 0) - (x < 0),
+        "Sign": lambda x: int(x > 0) - int(x < 0),
         "Truncate": math.trunc,
         "PI": math.pi,
         "E": math.e,

@@ -23,11 +23,11 @@ def _listing(function: Callable[..., Any]) -> Callable[..., list[Any]]:
     return lambda *arguments: list(function(*arguments))
 
 
-def _round(number: float, digits: int = 0) -> float:
+def _round(number: float, ndigits: int = 0) -> float:
     """Halves go away from zero, where Python 3 takes the even neighbour."""
     if not math.isfinite(number):
         return number
-    scale = Fraction(10) ** digits
+    scale = Fraction(10) ** ndigits
     whole = math.floor(abs(Fraction(float(number))) * scale + Fraction(1, 2))
     return math.copysign(whole / scale, number)
 
@@ -38,7 +38,7 @@ _DROPPED = {
     "basestring": str,
     "long": int,
     "reduce": functools.reduce,
-    "cmp": lambda first, second: (first > second) - (first < second),
+    "cmp": lambda first, second: int(first > second) - int(first < second),
 }
 BUILTINS: dict[str, Any] = {
     **_DROPPED,
