@@ -202,7 +202,7 @@ class Column(ColumnInputs, EquationUnit):
             outlet.set(flow * z, P=P, h=h)
 
         is_vapor = design.has_vapor_distillate
-        send(self.distillate, self.V[0] if is_vapor else self.D, 0, is_vapor)
+        send(self.distillate, self.V[0] if is_vapor else self.stages().D.item(), 0, is_vapor)
         send(self.bottoms, self.L[-1], -1, False)
         if self.vent:
             send(self.vent, self.V[0], 0, True)

@@ -1,8 +1,7 @@
 import numpy as np
+from capebridge.models.reactor import Reactor
 
 from capebridge import Array, InputError, Option, Reaction, ReactionSet, Text
-
-from .reactor import Reactor
 
 
 class ConversionReactor(Reactor):

@@ -1,8 +1,7 @@
 import numpy as np
+from capebridge.models.reactor import KineticReactor
 
 from capebridge import ConvergenceError, EquationUnit, Variable, Vector
-
-from .reactor import KineticReactor
 
 
 class Cstr(KineticReactor, EquationUnit):

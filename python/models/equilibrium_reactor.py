@@ -1,4 +1,7 @@
 import numpy as np
+from capebridge.models.gibbs_reactor import GibbsReactor
+from capebridge.models.least_gibbs import Mask
+from capebridge.models.reactor import Reactor
 
 from capebridge import (
     ConvergenceError,
@@ -10,10 +13,6 @@ from capebridge import (
     element_matrix,
     stoichiometry,
 )
-
-from .gibbs_reactor import GibbsReactor
-from .least_gibbs import Mask
-from .reactor import Reactor
 
 _LEAST = 1e-30
 """The share that stands in for none, so that every compound has an activity."""

@@ -2,6 +2,8 @@ import math
 from contextlib import suppress
 
 import numpy as np
+from capebridge.models.least_gibbs import Mask, least_gibbs, with_solids
+from capebridge.models.reactor import R
 
 from capebridge import (
     ConvergenceError,
@@ -18,9 +20,6 @@ from capebridge import (
     duty_between,
     element_matrix,
 )
-
-from .least_gibbs import Mask, least_gibbs, with_solids
-from .reactor import R
 
 REFERENCE_T, STANDARD_P = 298.15, 1e5
 FORMATION = ("idealGasEnthalpyOfFormationAt25C", "idealGasGibbsFreeEnergyOfFormationAt25C")

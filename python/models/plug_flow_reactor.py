@@ -1,8 +1,7 @@
 import numpy as np
+from capebridge.models.reactor import KineticReactor
 
 from capebridge import Array, ConvergenceError, Integer, Stream, Vector
-
-from .reactor import KineticReactor
 
 
 class PlugFlowReactor(KineticReactor):

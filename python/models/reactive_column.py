@@ -1,27 +1,67 @@
 from typing import Any
 
 import numpy as np
+from capebridge.models.column import Column, flows
+from capebridge.models.columns.design import Properties, Stages
+from capebridge.models.columns.estimates import Estimator
+from capebridge.models.columns.start import guesses
 
-from capebridge import ConvergenceError, EquationSet, EquationUnit, Vector
-
-from .column import Column
-from .columns.design import Properties
-from .columns.estimates import Estimator
-from .columns.start import guesses
+from capebridge import ConvergenceError, EquationSet, EquationUnit, InputError, Variable, Vector
 
 
 class ReactiveColumn(Column):
     """Equilibrium trays with kinetic reactions in their liquid; with none, a distillation column.
 
-    This is `Column` under its first name. It adds the methods that a subclass of that name may
-    call or replace.
+    This is `Column` with the methods and the layout of equations of version 0.1, so that
+    subclasses written for that version keep working. Start a new model from `Column`.
     """
 
     tolerance = 1e-10
 
-    @property
-    def _coefficients(self) -> Vector:
-        return self.coefficients
+    D = Variable(lambda self: [] if self._knows_distillate() else flows(self)[0], lower=0)
+    """Empty where version 0.1 had no such unknown."""
+
+    def _replaces(self, *methods: str) -> bool:
+        return any(getattr(type(self), m) is not getattr(ReactiveColumn, m) for m in methods)
+
+    def _has_heat_for_each_stage(self) -> bool:
+        """Whether a subclass relies on the order of the equations."""
+        has_both_ends = "none" not in (self.condenser, self.reboiler)
+        return has_both_ends and self._replaces("residuals", "sparsity", "jacobian")
+
+    def _knows_distillate(self) -> bool:
+        """Whether the unknowns are x, y, L, V and T alone, as such a subclass expects."""
+        is_given = self.is_given("distillate_flow") or self.is_given("distillate_share")
+        return is_given and self.condenser == "total" and self._has_heat_for_each_stage()
+
+    def validate(self) -> None:
+        super().validate()
+        self._coefficients = self.coefficients
+        if self._replaces("phase_properties") and (self.stage_pressures() != self.pressure).any():
+            raise InputError(
+                "phase_properties knows only one pressure. For a pressure that changes from "
+                "stage to stage, override `properties` instead."
+            )
+
+    def calculate(self) -> None:
+        """First sets the values that a method copied from version 0.1 reads."""
+        design = self.design()
+        self._fed, self._heat_fed, self._activity = design.fed, design.heat_fed[:, 0], 1.0
+        self._ratio, self._purity = self.reflux_ratio, self.purity
+        self._key = design.specifications[-1].key
+        self._D = float(np.fmax(self.distillate_flow, self.distillate_share * design.fed.sum()))
+        if self._knows_distillate():
+            self.D = np.empty(0)
+        super().calculate()
+
+    def stages(self) -> Stages:
+        found = super().stages()
+        return found._replace(D=np.array([[self._D]])) if self._knows_distillate() else found
+
+    def take(self, stages: Stages) -> None:
+        super().take(stages)
+        if self._knows_distillate():
+            self.D = np.empty(0)
 
     def phase_properties(self, kind: Any, T: float, *fractions: float) -> tuple[Vector, float]:
         """One phase's fugacity coefficients and enthalpy, at the top's pressure."""
@@ -39,35 +79,32 @@ class ReactiveColumn(Column):
 
     def properties(self, T: Vector, P: Vector, x: Vector, y: Vector, M: Vector) -> Properties:
         found = super().properties(T, P, x, y, M)
-        if type(self).phase_properties is ReactiveColumn.phase_properties:
+        if not self._replaces("phase_properties"):
             return found
-        liquid, vapor = (
-            [self.phase_properties(kind, t, *row) for t, row in zip(T[:, 0], rows, strict=True)]
-            for kind, rows in (("liquid", x), ("vapor", y))
-        )
-        phi_L, h_L, phi_V, h_V = map(
-            np.vstack, (*zip(*liquid, strict=True), *zip(*vapor, strict=True))
-        )
+
+        def of_phase(kind: str, rows: Vector) -> tuple[Vector, Vector]:
+            each = [self.phase_properties(kind, t, *z) for t, z in zip(T[:, 0], rows, strict=True)]
+            return np.vstack([phi for phi, _ in each]), np.vstack([h for _, h in each])
+
+        (phi_L, h_L), (phi_V, h_V) = of_phase("liquid", x), of_phase("vapor", y)
         return found._replace(phi_L=phi_L, h_L=h_L, phi_V=phi_V, h_V=h_V)
 
     def present_properties(self) -> Properties:
         found = super().present_properties()
-        if type(self).stage_properties is ReactiveColumn.stage_properties:
+        if not self._replaces("stage_properties"):
             return found
         K, h_L, h_V = self.stage_properties()
         return found._replace(phi_L=K * found.phi_V, h_L=h_L[:, None], h_V=h_V[:, None])
-
-    def _has_heat_for_each_stage(self) -> bool:
-        is_replaced = type(self).residuals is not ReactiveColumn.residuals
-        return is_replaced and "none" not in (self.condenser, self.reboiler)
 
     def residuals(self) -> dict[str, Any]:
         """A subclass gets a "heat" for each stage, with specifications first and last."""
         found = super().residuals()
         if not self._has_heat_for_each_stage():
             return found
-        top, _, second = (each.name for each in self.specifications())
+        top, first, second = (each.name for each in self.specifications())
         found["heat"] = np.hstack([found.pop(top), found["heat"].ravel(), found.pop(second)])
+        if self._knows_distillate():
+            del found[first]
         return found
 
     def sparsity(self) -> Any:
@@ -75,7 +112,8 @@ class ReactiveColumn(Column):
         if not self._has_heat_for_each_stage():
             return pattern
         *rows, top, first, second = range(pattern.shape[0])
-        return pattern[[*rows[: -self.trays], top, *rows[-self.trays :], second, first]]
+        pattern = pattern[[*rows[: -self.trays], top, *rows[-self.trays :], second, first]]
+        return pattern[:-1, :-1].toarray() if self._knows_distillate() else pattern
 
     def solver(self, equations: EquationSet) -> Vector:
         """The general solver takes over where the column's own stops short of the tolerance."""
@@ -88,5 +126,5 @@ class ReactiveColumn(Column):
         return found
 
     def has_plain_residuals(self) -> bool:
-        names = "residuals", "balances", "stage_properties"
-        return all(getattr(type(self), name) is getattr(ReactiveColumn, name) for name in names)
+        names = "residuals", "balances", "stage_properties", "sparsity", "jacobian"
+        return not self._replaces(*names)

@@ -1,4 +1,6 @@
 import numpy as np
+from capebridge.models.columns.advice import has_two_liquids
+from capebridge.models.columns.shortcut import distributed, gilliland, minimum_reflux
 
 from capebridge import (
     ConvergenceError,
@@ -15,9 +17,6 @@ from capebridge import (
     duty_between,
     mix,
 )
-
-from .columns.advice import has_two_liquids
-from .columns.shortcut import distributed, gilliland, minimum_reflux
 
 
 def _fraction(description: str) -> Real:

@@ -1,4 +1,5 @@
 import numpy as np
+from capebridge.models.reactor import Kinetics
 
 from capebridge import (
     Array,
@@ -15,8 +16,6 @@ from capebridge import (
     Vector,
     has_reactions,
 )
-
-from .reactor import Kinetics
 
 EMPTY = 1e-9
 """A tank that holds less than this share of its usual holdup has no state of its own."""

@@ -1,11 +1,13 @@
 """The column under its first name: its saved states, its order of members and its subclasses."""
 
+import re
 from io import BytesIO
 
 import numpy as np
 import pytest
 from capebridge.models import Column, ReactiveColumn
 
+from capebridge import InputError, Variable
 from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.members import archive
 from capebridge.members.snapshot import restore, stand_in
@@ -13,6 +15,7 @@ from capebridge.unit.layout import layout_of
 from examples.ideal_column import IdealFour
 from tests.packages import RigAlkanes
 from tools.build import ROOT
+from tools.rig.release import released_checkout
 
 SAVED = archive.unpack(BytesIO((ROOT / "tests/fixtures/column-v1.bin").read_bytes()).read)
 """The first version's members, after a solve of the feed below."""
@@ -125,3 +128,48 @@ def test_a_subclass_may_start_from_the_sweeps():
 
     found, expected = (each(**SETTINGS).solve(feeds=[FEED]) for each in (Swept, Column))
     assert found.temperatures == pytest.approx(expected.temperatures)
+
+
+def released_column():
+    source = (released_checkout() / "python/models/reactive_column.py").read_text("utf-8")
+    space = {"__name__": "released"}
+    exec(re.sub(r"from \.", "from capebridge.models.", source), space)
+    return space["ReactiveColumn"]
+
+
+@pytest.mark.parametrize(
+    ("methods", "settings"),
+    [
+        ("residuals", SETTINGS),
+        ("sparsity", SETTINGS),
+        (
+            "balances residuals sparsity results",
+            {"trays": 3, "feed_trays": [2], "distillate_flow": 1, "key": "pentane", "purity": 0.85},
+        ),
+    ],
+)
+def test_a_subclass_with_methods_copied_from_the_release_gives_its_results(methods, settings):
+    released = released_column()
+    copied = type("Copied", (ReactiveColumn,), {m: vars(released)[m] for m in methods.split()})
+    found, expected = (each(**settings).solve(feeds=[FEED]) for each in (copied, released))
+    assert found.temperatures == pytest.approx(expected.temperatures, rel=1e-8)
+    assert found.distillate.flows == pytest.approx(expected.distillate.flows, rel=1e-7)
+
+
+def test_a_subclass_may_add_an_unknown_to_the_released_ones():
+    class Measured(ReactiveColumn):
+        spread = Variable(1.0)
+
+        def residuals(self):
+            return super().residuals() | {"spread": self.T[-1] - self.T[0] - self.spread}
+
+        def sparsity(self):
+            return np.pad(super().sparsity(), (0, 1), constant_values=True)
+
+    column = Measured(**SETTINGS).solve(feeds=[FEED])
+    assert column.spread == pytest.approx(column.bottoms.T - column.distillate.T)
+
+
+def test_properties_at_one_pressure_are_not_used_at_another():
+    with pytest.raises(InputError, match="only one pressure"):
+        WeakerLiquid(**SETTINGS, pressure_drop=1e4).solve(feeds=[FEED])

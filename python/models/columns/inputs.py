@@ -3,6 +3,7 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from capebridge.models.reactor import PowerLaw
 
 from capebridge import (
     Array,
@@ -20,7 +21,6 @@ from capebridge import (
     stoichiometry,
 )
 
-from ..reactor import PowerLaw
 from .design import Design
 from .specifications import BOTTOM, KINDS, PRODUCT_FLOWS, Specification
 
