@@ -59,9 +59,8 @@ class AmmoniaConverter(Unit):
     def calculate(self) -> None:
         feed, T = self.feed, self.inlet_temperatures[-1]
         flows = fed = self._rows @ feed.flows
-        if strangers := np.array(feed.compounds)[
-            feed.flows * (1 - self._rows.sum(axis=0)) > 0
-        ].tolist():
+        is_stranger = feed.flows * (1 - self._rows.sum(axis=0)) > 0
+        if strangers := np.array(feed.compounds)[is_stranger].tolist():
             raise InputError(
                 f"The beds know only {', '.join(COMPOUNDS)}, but the feed has "
                 f"{', '.join(strangers)}."

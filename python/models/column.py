@@ -182,7 +182,7 @@ class Column(ColumnInputs, EquationUnit):
             self.pass_through()
             return
         self.require_enough_feed(self.design())
-        if self.D is None:  # A state saved without it still gives a start.
+        if self.D is None:  # A state that version 0.1 saved lacks it, and is still a good start.
             self.D = 0.0
         super().calculate()
 

@@ -7,6 +7,7 @@ from capebridge import (
     ConvergenceError,
     InputError,
     ReactionPackage,
+    ReactionSet,
     Stream,
     Text,
     Vector,
@@ -45,6 +46,7 @@ class EquilibriumReactor(Reactor):
     """
 
     _kind = "equilibrium"
+    _outside: ReactionSet | None
 
     def validate(self) -> None:
         super().validate()

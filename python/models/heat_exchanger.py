@@ -26,6 +26,8 @@ class Side(NamedTuple):
 
     curves: list[Vector]
     """At evenly spaced pressures, from the feed's to the product's."""
+    is_cut_short: bool = False
+    """Whether the package's range ends before the other side's inlet temperature."""
 
     @property
     def most(self) -> float:
@@ -114,6 +116,7 @@ class HeatExchanger(Unit):
                 f"{self.one_of(*SPECIFICATIONS)} would need {-heat:.6g} W to flow from cold to "
                 f"hot, so the temperatures cross. The feeds are at {hot.T:.2f} and {cold.T:.2f} K."
             )
+        self.require_range(heat)
         self.least_approach, mean = self.approaches(heat)
         if self.least_approach < -1e-6:
             if heat:
@@ -123,6 +126,17 @@ class HeatExchanger(Unit):
             self.log.warning("The pressure drops alone make the temperatures cross: no heat flows.")
         self.required_UA = heat / mean if mean else math.inf
         return heat
+
+    def require_range(self, heat: float) -> None:
+        """Refuses a specification that takes a side past the last point of its curve."""
+        sides = {"hot": self._hot, "cold": self._cold}
+        name = min(sides, key=lambda each: sides[each].most)
+        if sides[name].is_cut_short and heat >= sides[name].most and (heat or self.UA > 0):
+            raise InputError(
+                f"The {name} side would go past {sides[name].curves[-1][1, -1]:.2f} K, and its "
+                "property package fails at the next point of its curve. Ask for less, or raise "
+                "`intervals` to get nearer to the package's limit."
+            )
 
     def heat_for_specification(self, hot_P: float, cold_P: float) -> float:
         from scipy.optimize import brentq
@@ -151,7 +165,8 @@ class HeatExchanger(Unit):
             throttled = feed.heated(P=P)
             has_room = (other_T - throttled.T) * (other_T - feed.T) > 0
             curves.append(self.curve(throttled, other_T if has_room else throttled.T))
-        return Side(curves)
+        lacking = (other_T - curves[-1][1, -1]) * math.copysign(1, other_T - feed.T)
+        return Side(curves, lacking > abs(other_T - feed.T) / self.intervals / 2 + 1e-6)
 
     def curve(self, feed: Stream, other_T: float) -> Vector:
         """Rows of heat exchanged and temperature, from the feed to the other side's inlet."""

@@ -1,5 +1,6 @@
 import numpy as np
 from capebridge.models.columns.advice import has_two_liquids
+from capebridge.models.columns.inputs import optional_fraction
 from capebridge.models.columns.shortcut import distributed, gilliland, minimum_reflux
 
 from capebridge import (
@@ -19,10 +20,6 @@ from capebridge import (
 )
 
 
-def _fraction(description: str) -> Real:
-    return Real(unit="fraction", lower=0, upper=1, optional=True, description=description)
-
-
 class ShortcutColumn(Unit):
     """Sizes a distillation column by the methods of Fenske, Underwood, Gilliland and Kirkbride.
 
@@ -38,10 +35,10 @@ class ShortcutColumn(Unit):
     bottoms = Outlet()
     light_key = Text()
     heavy_key = Text()
-    light_key_recovery = _fraction("In the distillate")
-    light_key_in_bottoms = _fraction("Mole fraction, instead of its recovery")
-    heavy_key_recovery = _fraction("In the bottoms")
-    heavy_key_in_distillate = _fraction("Mole fraction, instead of its recovery")
+    light_key_recovery = optional_fraction("In the distillate")
+    light_key_in_bottoms = optional_fraction("Mole fraction, instead of its recovery")
+    heavy_key_recovery = optional_fraction("In the bottoms")
+    heavy_key_in_distillate = optional_fraction("Mole fraction, instead of its recovery")
     reflux_ratio = Real(lower=0, optional=True)
     reflux_factor = Real(lower=1, optional=True, description="Times the minimum reflux ratio")
     condenser = Option("total", options=["total", "partial"])
@@ -70,10 +67,8 @@ class ShortcutColumn(Unit):
         return [self.feed.thermo.position(name) for name in (self.light_key, self.heavy_key)]
 
     def calculate(self) -> None:
-        feed, (light, heavy) = (
-            mix([self.feed], P=self.pressure + self.pressure_drop / 2),
-            self.keys(),
-        )
+        feed = mix([self.feed], P=self.pressure + self.pressure_drop / 2)
+        light, heavy = self.keys()
         if not feed.flow:
             self.distillate.set(feed)
             self.bottoms.set(feed)
@@ -174,7 +169,7 @@ class ShortcutColumn(Unit):
 
 
 def _require_one_liquid(top: Stream, bottom: Stream) -> None:
-    """Otherwise the K-values might be those over the water."""
+    """With two liquids, a K-value might refer to the wrong one."""
     for name, end, share in (
         ("distillate", top, 0),
         ("distillate", top, 0.5),

@@ -29,10 +29,8 @@ class Thickener(Unit):
         feed, is_solid = self.feed, self.solid_mask()
         if not is_solid.any():
             is_solid = np.sign(feed.solid.flows)
-        settled, liquid = (
-            self.recovery * float(feed.mass_flows @ is_solid),
-            float(feed.mass_flows @ (1 - is_solid)),
-        )
+        settled = self.recovery * float(feed.mass_flows @ is_solid)
+        liquid = float(feed.mass_flows @ (1 - is_solid))
         wanted = settled * (1 / self.underflow_solids - 1)
         if wanted > liquid:
             self.log.warning(

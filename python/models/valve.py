@@ -19,6 +19,8 @@ class Valve(Unit):
             if self.is_given("outlet_pressure")
             else feed.P - self.pressure_drop
         )
+        if P <= 0 and self.is_given("pressure_drop"):
+            raise InputError(f"The pressure drop must be less than the feed's {feed.P:g} Pa.")
         if feed.flow and P > feed.P:
             raise InputError(f"A valve cannot raise the pressure from {feed.P:g} to {P:g} Pa.")
         self.product.set(feed.heated(P=P))

@@ -55,7 +55,7 @@ class WAR(Monitor):
         table = read_scores(flowsheet.folder / self.scores.strip().strip('"'))
         energy = table.pop("energy", np.zeros(8))
         if energy.any():
-            energy = energy * sum(max(each, 0) for each in flowsheet.energy_added.values()) / 1e6
+            energy = energy * energy_taken(flowsheet) / 1e6
 
         def impact(streams: Iterable[Stream]) -> Vector:
             return sum(
@@ -72,6 +72,15 @@ class WAR(Monitor):
         rows = zip(CATEGORIES, 3600 * output, 3600 * generation, strict=True)
         lines = [f"{name:<6}{out:>12.5g}{generated:>12.5g}" for name, out, generated in rows]
         self.by_category = "\n".join([f"{'PEI/h':<6}{'Output':>12}{'Generated':>12}", *lines])
+
+
+def energy_taken(flowsheet: SolvedFlowsheet) -> float:
+    """W. The heat that a column's condenser gives off does not make up for its reboiler's."""
+    total = 0.0
+    for name, net in flowsheet.energy_added.items():
+        reboiler = flowsheet.units.get(name, {}).get("reboiler_duty")
+        total += max(net, 0.0, reboiler if isinstance(reboiler, float) else 0.0)
+    return total
 
 
 def named(text: str, streams: Mapping[str, Stream], parameter: str) -> dict[str, Stream]:
@@ -118,8 +127,8 @@ def read_scores(path: Path) -> dict[str, Vector]:
 def _scores(
     heading: list[str], rows: list[tuple[int, list[str]]], path: Path, delimiter: str
 ) -> dict[str, Vector]:
-    named = (i for i, cell in enumerate(heading) if cell in ("COMPOUND", "NAME", "CAS"))
-    name_column, table = next(named, 0), {}
+    columns = (i for i, cell in enumerate(heading) if cell in ("COMPOUND", "NAME", "CAS"))
+    name_column, table = next(columns, 0), {}
     for line, row in rows:
         cells = [cell.strip() for cell in row]
         if not any(cells[1:]) or cells[0].startswith("#") or [c.upper() for c in cells] == heading:

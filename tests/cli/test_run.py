@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from tools.build import ROOT
+
 NOISY = """\
 import os
 from capebridge import *
@@ -135,3 +137,23 @@ def test_bad_input_exits_2_and_names_the_file_and_key(capebridge, edited, old, n
 def test_a_missing_file(capebridge, tmp_path):
     status, _, err = capebridge("run", tmp_path / "none.toml")
     assert (status, "cannot be read" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "words", ["run --csv", "run --report", "sweep --vary streams.feed.T=300 --overwrite --out"]
+)
+def test_no_output_replaces_the_flowsheet(capebridge, edited, words):
+    before = (file := edited()).read_bytes()
+    status, _, err = capebridge(*words.split(), file, file)
+    assert (status, "different files" in err, file.read_bytes()) == (2, True, before)
+
+
+@pytest.mark.parametrize(("state", "expected"), [("T = 300", 1), ("h = 0", 2)])
+def test_a_mistake_in_a_package_is_shown_with_its_line(capebridge, tmp_path, state, expected):
+    source = (ROOT / "examples/raoult.py").read_text("utf-8")
+    (tmp_path / "typo.py").write_text(source.replace("condensing = self", "condensing = slef"))
+    (file := tmp_path / "plant.toml").write_text(
+        f'[thermo]\npackage = "typo.py"\n[streams.a]\n{state}\nP = 1e5\nflows = {{ benzene = 1 }}'
+    )
+    status, _, err = capebridge("run", file)
+    assert (status, "NameError" in err, 'typo.py", line 15' in err) == (expected, True, True)

@@ -1,13 +1,14 @@
 import csv
 import html.parser
 import io
+import math
 import re
 from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
 
-from capebridge.flowsheet import read_flowsheet
+from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.flowsheet.results.closure import closure
 from capebridge.flowsheet.results.data import as_csv, as_json
 from capebridge.flowsheet.results.diagram import diagram
@@ -135,6 +136,26 @@ def test_the_war_indexes(solved, tmp_path):
     ].output_rate == pytest.approx(output)
     assert "lacks OCTANE" in war(solved, tmp_path, SCORES.replace("octane", "decane")).failure
     assert "line 2" in war(solved, tmp_path, SCORES.replace("0.5", "0,5")).failure
+
+
+def test_war_counts_a_reboiler_in_full(solved, tmp_path):
+    rows = (
+        f"{name},{int(name == 'energy')}" + ",0" * 7 for name in ("pentane", "octane", "energy")
+    )
+    (tmp_path / "s.csv").write_text(
+        "\n".join(["Compound,HTPI,HTPE,TTP,ATP,GWP,ODP,PCOP,AP", *rows])
+    )
+    settings = "trays = 2, feed_trays = [1], reflux_ratio = 1, reboiler_heating = 1e5"
+    solution = solved(
+        unit("column", "Column", settings, feeds=["feed"], distillate="top", bottoms="rest"),
+        '[monitors.war]\nmodel = "WAR"\nparameters = { scores = "s.csv", products = "top" }',
+    )
+    assert solution.monitors["war"].output_rate == pytest.approx(0.1)
+
+
+def test_a_controller_has_no_energy_error():
+    solution = solve(read_flowsheet(ROOT / "examples/heated_tank.toml"))
+    assert math.isnan(closure("control", solution).energy_error)
 
 
 @pytest.mark.parametrize(

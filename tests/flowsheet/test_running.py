@@ -8,7 +8,7 @@ import pytest
 from capebridge import ConvergenceError, InputError
 from capebridge.flowsheet import run, sweep
 from tests.flowsheet.conftest import unit
-from tests.flowsheet.test_recycle_solvers import HEAT_CAPACITY, HEATED, MODELS, WARM
+from tests.flowsheet.test_recycle_solvers import HEAT_CAPACITY, HEATED, MODELS, WARM, spec
 from tests.flowsheet.test_results import HOSTILE, Page
 
 
@@ -34,13 +34,33 @@ def test_inputs_are_written_as_in_a_file(plant):
         ({"units.heat.temperature": 300}, "exactly one of"),
         ({"units.heat.heat_input": 1}, "already varies"),
         ({"streams.feed.flow": 1, "streams.feed.mass_flow": 1}, "set the same input"),
+        ({"streams.feed.flows.octane": 1, "streams.feed.flows.Octane": 2}, "set the same input"),
+        ({"streams.feed.flows.octane": 1, "streams.feed.flow": 2}, "would scale"),
+        ({"streams.knob.valu": 2}, "Did you mean 'value'"),
         ({"streams.feed.flow": "-1 kg/s"}, "cannot be negative"),
         ({"streams.feed.T": -4}, "streams.feed.T: T must be above 0"),
     ],
 )
 def test_bad_inputs(plant, inputs, words):
     with pytest.raises(InputError, match=words):
-        run(plant(*HEATED, WARM), inputs)
+        run(plant(*HEATED, WARM, "[streams.knob]\nvalue = 1"), inputs)
+
+
+def test_a_specification_takes_only_the_input_that_it_varies(plant):
+    file = plant(spec("more", "streams.feed.flows.octane", 0, 9, "streams.feed.flow", 8))
+    assert run(file, {"streams.feed.flows.pentane": 5}).streams["feed"].flows == pytest.approx(
+        [5, 3]
+    )
+    with pytest.raises(InputError, match="already varies"):
+        run(file, {"streams.feed.mass_flows.Octane": 1})
+
+
+def test_a_specification_on_a_text_fails(plant):
+    file = plant(
+        '[streams.k]\nvalue = "a"', spec("s", "streams.feed.T", 290, 310, "streams.k.value", 1)
+    )
+    with pytest.raises(ConvergenceError, match="needs a number"):
+        run(file)
 
 
 def test_importing_the_package_is_enough(plant):

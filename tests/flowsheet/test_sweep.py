@@ -1,13 +1,17 @@
 import csv
 import json
+import multiprocessing
 import shutil
 import subprocess
 import sys
+import time
 from xml.etree import ElementTree
 
 import pytest
 
 from capebridge.cli import main
+from capebridge.flowsheet.sweeping.grid import Grid
+from capebridge.flowsheet.sweeping.study import Study, spread
 from tests.flowsheet.conftest import unit
 from tests.flowsheet.test_recycle_solvers import MODELS
 from tools.build import ROOT
@@ -131,3 +135,22 @@ def test_a_dask_cluster_receives_the_files(sweep, tmp_path):
         process.pid for process in processes[1:]
     }
     assert all("study" not in row["units.u.where"] for row in rows)
+
+
+def test_workers_that_are_stopped_leave_other_processes_alone(plant):
+    study = Study(plant(), ())
+    grid = Grid.of(study.flowsheet, {"streams.feed.T": [300]}, None)
+
+    def interrupted():
+        yield from grid.cases()
+        raise KeyboardInterrupt
+
+    other = multiprocessing.get_context("spawn").Process(target=time.sleep, args=(60,))
+    other.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            next(spread(study.job(grid, None), interrupted(), 2, None))
+        other.join(0.2)
+        assert other.is_alive()
+    finally:
+        other.terminate()

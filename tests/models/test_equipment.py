@@ -15,7 +15,7 @@ from capebridge.models import (
     Valve,
 )
 
-from capebridge import InputError
+from capebridge import InputError, ThermoError
 from capebridge.members.plot import parts_of
 from capebridge.properties import PengRobinson, Steam
 from tests.packages import RigAlkanes
@@ -211,3 +211,21 @@ def test_a_thickener(caplog):
 def test_refusals(feed, unit, words):
     with pytest.raises(InputError, match=words):
         unit.solve(feed=feed, **({"heat": None} if isinstance(unit, Heater) else {}))
+
+
+@pytest.mark.parametrize("setting", [{"UA": 1e4}, {"hot_outlet_temperature": 315}])
+def test_an_exchanger_does_not_stop_silently_where_a_package_ends(setting):
+    class Warm(RigAlkanes):
+        def equilibrate(self, z, specification):
+            if specification.T is not None and specification.T < 312:
+                raise ThermoError("Too cold.")
+            return super().equilibrate(z, specification)
+
+    hot, cold = (
+        Warm().flash([0, 0, 0, 1], T=340, P=1e6),
+        RigAlkanes().flash([0, 0, 0, 9], T=300, P=1e6),
+    )
+    with pytest.raises(InputError, match="hot side would go past 320"):
+        HeatExchanger(intervals=4, **setting).solve(hot_feed=hot, cold_feed=cold)
+    mild = HeatExchanger(intervals=4, UA=50).solve(hot_feed=hot, cold_feed=cold)
+    assert mild.required_UA == pytest.approx(50)

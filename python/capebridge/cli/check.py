@@ -17,8 +17,8 @@ from capebridge.client.runtime import load_shim
 from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.flowsheet.model import Block, Solution
 from capebridge.flowsheet.packages import materials_of
+from capebridge.flowsheet.solving.monitors import monitors_view
 from capebridge.flowsheet.solving.passes import connected
-from capebridge.flowsheet.solving.solver import monitors_view
 from capebridge.loading.references import SCRIPT, ModelReference, load_models
 from capebridge.members import Model
 from capebridge.properties import PropertyPackage, Stream, Thermo

@@ -16,3 +16,11 @@ def writing(path: Path) -> Iterator[None]:
             f"{path} cannot be written: {error.strerror or error}. Check its folder, and close it "
             "if a spreadsheet has it open."
         ) from None
+
+
+def require_different(files: dict[str, Path | None]) -> None:
+    """So that an output replaces neither the input nor another output. Keys are the options."""
+    firsts: dict[Path, str] = {}
+    for option, path in files.items():
+        if path and (first := firsts.setdefault(path.resolve(), option)) != option:
+            raise InputError(f"{first} and {option} must be different files, but both are {path}.")

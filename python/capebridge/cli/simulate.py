@@ -6,12 +6,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TextIO
 
-from capebridge.cli.files import writing
+from capebridge.cli.files import require_different, writing
 from capebridge.cli.messages import messages_to_stderr
 from capebridge.flowsheet.reading.changes import parse_change
 from capebridge.flowsheet.reading.file import read_flowsheet
 from capebridge.flowsheet.results.data import CSV_ENCODING, csv_line
-from capebridge.flowsheet.simulating.columns import Columns
+from capebridge.flowsheet.simulating.recorder import Recorder
 from capebridge.flowsheet.simulating.simulation import Row, Simulation
 from capebridge.members.drawing import as_image, image_kind
 from capebridge.standard.errors import CapeBridgeError, InputError
@@ -50,9 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    files = [path for path in (options.file, options.out, options.plot) if path]
-    if len({path.resolve() for path in files}) < len(files):
-        raise InputError("FILE, --out and --plot must be different files.")
+    require_different({"FILE": options.file, "--out": options.out, "--plot": options.plot})
     if options.plot and options.plot.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise InputError(f"The name of the plot must end in .svg, .png or .pdf: {options.plot}")
     if options.plot and not options.plot.parent.is_dir():
@@ -63,9 +61,9 @@ def execute(options: argparse.Namespace) -> int:
         simulation = Simulation(
             flowsheet, options.until, options.step, options.result, options.from_steady
         )
-        sheet = _Sheet(options.out, simulation.columns)
+        sheet = _Sheet(options.out, simulation.recorder)
         if not options.no_plot:
-            stack.callback(_write_plot, options, simulation.columns)
+            stack.callback(_write_plot, options, simulation.recorder)
         stack.callback(sheet.close)
         bar = stack.enter_context(tqdm(total=simulation.until, bar_format=_BAR, miniters=0))
 
@@ -82,8 +80,8 @@ def execute(options: argparse.Namespace) -> int:
 class _Sheet:
     """Each row goes to the disk at once, so that it outlasts any kind of stop."""
 
-    def __init__(self, path: Path, columns: Columns) -> None:
-        self._path, self._columns = path, columns
+    def __init__(self, path: Path, recorder: Recorder) -> None:
+        self._path, self._recorder = path, recorder
         self._file: TextIO | None = None
         self._count = 0
 
@@ -91,11 +89,11 @@ class _Sheet:
         with writing(self._path):
             if self._file is None:  # Not earlier: a failed start leaves an older file as it is.
                 self._file = self._path.open("w", encoding=CSV_ENCODING, newline="")
-                self._file.write(csv_line(["time", *self._columns.units]))
+                self._file.write(csv_line(["time", *self._recorder.units]))
             self._file.write(csv_line(row))
             self._count += 1
             self._file.flush()
-        self._columns.keep_for_plots(row)
+        self._recorder.keep_for_plots(row)
 
     def close(self) -> None:
         if self._file is None:
@@ -105,13 +103,13 @@ class _Sheet:
         print(f"{self._count} rows are in {self._path}.", file=sys.stderr)
 
 
-def _write_plot(options: argparse.Namespace, columns: Columns) -> None:
+def _write_plot(options: argparse.Namespace, recorder: Recorder) -> None:
     """A plot that was not asked for by name is left out, rather than be a reason to fail."""
-    if not (columns.has_rows and (options.plot or options.out.is_file())):
+    if not (recorder.has_rows and (options.plot or options.out.is_file())):
         return
     path = options.plot or options.out.with_suffix(".svg")
     try:
-        if not (plots := columns.plots()):
+        if not (plots := recorder.plots()):
             raise InputError("A plot needs a --result that is a number.")
         image = as_image(plots, image_kind(path))
         with writing(path):
@@ -123,6 +121,6 @@ def _write_plot(options: argparse.Namespace, columns: Columns) -> None:
             raise
         print(f"There is no plot. {error}", file=sys.stderr)
         return
-    shown, count = sum(len(each.curves) for each in plots), len(columns.units)
+    shown, count = sum(len(each.curves) for each in plots), len(recorder.units)
     share = f", with {shown} of the {count} columns. Choose them with --result" * (shown < count)
     print(f"The plot is in {path}{share}.", file=sys.stderr)

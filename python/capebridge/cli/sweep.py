@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from capebridge.cli.files import writing
+from capebridge.cli.files import require_different, writing
 from capebridge.flowsheet.paths import find_quantity
 from capebridge.flowsheet.sweeping.grid import Grid
 from capebridge.flowsheet.sweeping.sheet import Sheet
@@ -57,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    require_different({"FILE": options.file, "--out": options.out, "--plot": options.plot})
     study = Study(options.file, options.send)
     grid = Grid.parse(study.flowsheet, options.vary, options.result)
     if options.workers < 1:

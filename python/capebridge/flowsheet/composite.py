@@ -11,7 +11,7 @@ from capebridge.flowsheet.model import Flowsheet, Quantity
 from capebridge.flowsheet.nesting import nested
 from capebridge.flowsheet.paths import find_quantity, stream_kinds
 from capebridge.flowsheet.reading.file import read_contents, unit_count
-from capebridge.flowsheet.reading.package_names import read_packages
+from capebridge.flowsheet.reading.packages import read_packages
 from capebridge.flowsheet.reading.tables import Table
 from capebridge.flowsheet.results.text import as_text
 from capebridge.flowsheet.solving.plant import Driver
@@ -39,6 +39,8 @@ _PORTS: dict[Carries, Any] = {
 
 
 class Composite(Unit, abstract=True):
+    """The base of the class that `load` makes for each file."""
+
     _has_own_runs = True
 
     _template: ClassVar[Flowsheet]
@@ -86,7 +88,10 @@ class Composite(Unit, abstract=True):
         self.summary = [as_text(solution), *plots]
 
     def _take_packages(self, flowsheet: Flowsheet) -> None:
-        """Each feed keeps its own. A port that the file gives none stands in for [thermo]."""
+        """Each feed keeps its host's package.
+
+        In place of [thermo] comes the package of the first port for which the file names none.
+        """
         hosts = {k: v.thermo for k, v in links_of(self).items() if isinstance(v, Stream)}
         plain = (each for name, each in hosts.items() if not flowsheet.stream_packages.get(name))
         flowsheet.thermo = next(plain, next(iter(hosts.values()), None))
@@ -149,9 +154,7 @@ def _class_for(table: Table, flowsheet: Flowsheet) -> type | None:
     }
     if "parameters" not in table:
         exposed = {
-            f"{owner}_{name}": Quantity(
-                f"units.{owner}.{name}", "units", owner, name, unit=each.unit, parameter=each
-            )
+            f"{owner}_{name}": Quantity.of_parameter("units", owner, each)
             for owner, block in flowsheet.blocks.items()
             for name, each in layout_of(block.unit).parameters.items()
         }
@@ -160,6 +163,8 @@ def _class_for(table: Table, flowsheet: Flowsheet) -> type | None:
             listed.fault(name, "A port has this name too. Choose another.")
         elif quantity:
             body[name] = listed.attempt(name, _parameter, quantity, flowsheet)
+    for name in body.keys() & {"summary", "needs"}:
+        table.fault("", f"A flowsheet as a unit uses the name {name} itself. Choose another.")
     if table.faults:
         return None
     name = table.get("name", str) or re.sub(r"[\W_]+", "", flowsheet.path.stem.title())
@@ -179,10 +184,8 @@ def _parameter(quantity: Quantity, flowsheet: Flowsheet) -> Member[Any]:
     if quantity.parameter is None:
         return Real(unit=quantity.unit, output=True)
     parameter: Parameter[Any] = copy.copy(quantity.parameter)
-    parameter.name, parameter.default = (
-        "",
-        getattr(flowsheet.blocks[quantity.owner].unit, quantity.name),
-    )
+    parameter.name = ""  # The new class names it.
+    parameter.default = getattr(flowsheet.blocks[quantity.owner].unit, quantity.name)
     # What a design specification finds is a result.
-    parameter.output |= flowsheet.is_varied(quantity.owner, quantity.name)
+    parameter.output |= flowsheet.is_varied(quantity)
     return parameter

@@ -14,30 +14,35 @@ from capebridge.flowsheet.solving.passes import validate
 from capebridge.members.parameters import Real
 from capebridge.members.quantities import parameter_value, to_any_si, to_si
 from capebridge.standard.errors import InputError
+from capebridge.text import suggest
 
 
 def find_input(path: str, flowsheet: Flowsheet) -> Quantity:
     quantity = find_quantity(path, flowsheet)
     quantity.require_input(flowsheet)
-    if flowsheet.is_varied(quantity.owner, quantity.name):
+    if flowsheet.is_varied(quantity):
         raise InputError(f"A design specification already varies {path}.")
+    signals = flowsheet.feeds.get(quantity.owner) if quantity.section == "streams" else None
+    if isinstance(signals, dict) and quantity.name not in signals:
+        raise InputError(f"{path} is not a value of this feed. {suggest(quantity.name, signals)}")
     return quantity
 
 
 def find_inputs(paths: Iterable[str], flowsheet: Flowsheet) -> dict[str, Quantity]:
-    """Refuses two paths to one input, such as a feed's flow by moles and by mass."""
+    """Refuses two paths of which one would undo the other."""
     found = {path: find_input(str(path), flowsheet) for path in paths}
     firsts: dict[tuple[str, ...], str] = {}
     for path, each in found.items():
-        name = each.name.removeprefix("mass_") if each.section == "streams" else each.name
-        first = firsts.setdefault((each.section, each.owner, name, each.compound.casefold()), path)
-        if first != path:
+        if (first := firsts.setdefault(each.identity, path)) != path:
             raise InputError(f"{first} and {path} set the same input. Give one of them.")
+    for path, each in found.items():
+        if each.compound and (total := firsts.get(("streams", each.owner, "flow", ""))):
+            raise InputError(f"{total} would scale {path} to another value. Give one of them.")
     return found
 
 
 def in_si(value: Any, quantity: Quantity) -> Any:
-    """None empties an optional parameter."""
+    """A value from a file or from Python, in SI units. None empties an optional parameter."""
     parameter = quantity.parameter
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if parameter is None:
@@ -64,7 +69,6 @@ def change(flowsheet: Flowsheet, inputs: Mapping[str, Any]) -> None:
     for path, quantity in find_inputs(inputs, flowsheet).items():
         owners[quantity.section, quantity.owner] = path
         try:
-            quantity.require_input(flowsheet)  # An earlier path may have changed how it is given.
             write_input(flowsheet, quantity, inputs[path])
         except InputError as error:
             raise InputError(f"{path}: {error}") from None

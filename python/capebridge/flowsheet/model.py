@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from capebridge.flowsheet.basis import Basis
+from capebridge.flowsheet.data_used import DataUsed
 from capebridge.members.numbers import as_number
 from capebridge.members.parameters import Parameter
 from capebridge.properties import Stream, Thermo
@@ -125,7 +125,7 @@ class Flowsheet:
     monitors: dict[str, Monitor] = field(default_factory=dict)
     changes: list[Change] = field(default_factory=list)
     settings: Settings = Settings()
-    basis: Basis = field(default_factory=Basis)
+    data_used: DataUsed = field(default_factory=DataUsed)
 
     @property
     def sources(self) -> dict[str, str]:
@@ -146,9 +146,9 @@ class Flowsheet:
     def feed(self, stream: str) -> StreamValue:
         return value_of(self.feeds[stream], self.package_of_feed(stream))
 
-    def is_varied(self, owner: str, name: str) -> bool:
+    def is_varied(self, quantity: "Quantity") -> bool:
         """Whether a design specification sets this input."""
-        return any((s.vary.owner, s.vary.name) == (owner, name) for s in self.specs.values())
+        return any(each.vary.identity == quantity.identity for each in self.specs.values())
 
     def copy(self) -> "Flowsheet":
         """With new units, so that one solve leaves nothing for the next."""
@@ -211,6 +211,18 @@ class Quantity:
     compound: str = ""
     unit: str = ""
     parameter: Parameter[Any] | None = None
+
+    @classmethod
+    def of_parameter(cls, section: str, owner: str, parameter: Parameter[Any]) -> "Quantity":
+        path = f"{section}.{owner}.{parameter.name}"
+        return cls(path, section, owner, parameter.name, unit=parameter.unit, parameter=parameter)
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """The same for all paths that set one input, such as a flow by moles and by mass."""
+        is_by_mass = self.section == "streams" and self.unit == MASS
+        name = self.name.removeprefix("mass_") if is_by_mass else self.name
+        return self.section, self.owner, name, self.compound
 
     @property
     def difference(self) -> bool:

@@ -1,35 +1,27 @@
 """Names one number of a flowsheet, as in "units.chiller.duty" or "streams.gas.z.methane"."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from capebridge.flowsheet.model import (
-    MASS,
-    MOLES,
-    STATE_UNITS,
-    Flowsheet,
-    Quantity,
-)
+from capebridge.flowsheet.model import MASS, MOLES, STATE_UNITS, Flowsheet, Quantity
 from capebridge.flowsheet.packages import expected_packages
 from capebridge.members.parameters import Array
 from capebridge.standard.errors import InputError
 from capebridge.text import suggest
 from capebridge.unit.layout import layout_of
 from capebridge.unit.ports import Carries
+from capebridge.unit.signal_links import WORK
 
 _SCALARS = STATE_UNITS | {"flow": MOLES, "mass_flow": MASS, "enthalpy_flow": "W"}
 _BY_COMPOUND = {"flows": MOLES, "mass_flows": MASS, "z": "", "w": ""}
 
 
 def stream_kinds(flowsheet: Flowsheet) -> dict[str, Carries]:
-    kinds = {
-        name: Carries.MATERIAL
-        if not isinstance(feed, dict)
-        else Carries.ENERGY
-        if "work" in feed
-        else Carries.INFORMATION
-        for name, feed in flowsheet.feeds.items()
-    }
+    kinds = dict.fromkeys(flowsheet.feeds, Carries.MATERIAL)
+    for name, feed in flowsheet.feeds.items():
+        if isinstance(feed, dict):
+            kinds[name] = Carries.ENERGY if WORK in feed else Carries.INFORMATION
     return kinds | {
         name: s.port.carries for b in flowsheet.blocks.values() for s, name in b.outlets.items()
     }
@@ -57,7 +49,7 @@ def find_quantity(path: str, flowsheet: Flowsheet) -> Quantity:
         name, known = name.removeprefix("parameters."), layout_of(found).parameters
         if name not in known:
             raise InputError(f"{owner} has no parameter {name!r}. {suggest(name, known)}")
-        return Quantity(path, section, owner, name, unit=known[name].unit, parameter=known[name])
+        return replace(Quantity.of_parameter(section, owner, known[name]), path=path)
     if found is not Carries.MATERIAL:
         return Quantity(path, section, owner, name, unit="W" if found is Carries.ENERGY else "")
     name, _, compound = name.partition(".")
@@ -66,7 +58,7 @@ def find_quantity(path: str, flowsheet: Flowsheet) -> Quantity:
         hint = suggest(name, [*_SCALARS, *(f"{each}.COMPOUND" for each in _BY_COMPOUND)])
         raise InputError(f"{path!r} is not a value of a stream. {hint}")
     if compound and (package := expected_packages(flowsheet)[owner]):
-        package.position(compound)
+        compound = package.compounds[package.position(compound)]
     return Quantity(path, section, owner, name, compound, units[name])
 
 
@@ -75,13 +67,14 @@ def every_result(flowsheet: Flowsheet) -> Iterator[str]:
     units = {name: block.unit for name, block in flowsheet.blocks.items()}
     for section, models in (("units", units), ("monitors", flowsheet.monitors)):
         for owner, model in models.items():
-            for name, parameter in layout_of(model).parameters.items():
-                is_result = parameter.output or flowsheet.is_varied(owner, name)
+            for parameter in layout_of(model).parameters.values():
+                quantity = Quantity.of_parameter(section, owner, parameter)
+                is_result = parameter.output or flowsheet.is_varied(quantity)
                 if is_result and not isinstance(parameter, Array):
-                    yield f"{section}.{owner}.{name}"
+                    yield quantity.path
     packages = expected_packages(flowsheet)
     for stream, kind in stream_kinds(flowsheet).items():
-        names = ["work"] if kind is Carries.ENERGY else []
+        names = [WORK] if kind is Carries.ENERGY else []
         if kind is Carries.MATERIAL and (package := packages[stream]):
             names = ["T", "P", "vapor_fraction", "flow", *(f"flows.{c}" for c in package.compounds)]
         yield from (f"streams.{stream}.{name}" for name in names)

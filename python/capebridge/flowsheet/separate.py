@@ -17,11 +17,10 @@ from capebridge.bridge.served.unit import ServedUnit
 from capebridge.client import runtime
 from capebridge.client.monitor import monitor_proxy
 from capebridge.client.package import ComPackage
-from capebridge.client.unit import ComUnit, proxy_of
+from capebridge.client.unit import proxy_of
 from capebridge.flowsheet.model import Block, Flowsheet
 from capebridge.flowsheet.packages import replace_packages
-from capebridge.flowsheet.reading.file import read_flowsheet
-from capebridge.flowsheet.solving.plant import units_to_call_directly
+from capebridge.flowsheet.reading.file import blocks_for_the_shim, read_flowsheet
 from capebridge.properties import PropertyPackage
 from capebridge.unit.base import Unit
 
@@ -30,11 +29,9 @@ def separate_models(flowsheet: Flowsheet) -> None:
     """Installed and remote components stay as they are."""
     file = str(flowsheet.path.resolve())
     replace_packages(flowsheet, partial(_separate_package, file))
-    direct = units_to_call_directly(flowsheet)
-    for name, block in flowsheet.blocks.items():
-        if not (isinstance(block.unit, ComUnit) or name in direct):
-            make = partial(_separate_unit, block, json.dumps([file, name]))
-            flowsheet.blocks[name] = replace(block, make=make).copy()
+    for name, block in blocks_for_the_shim(flowsheet).items():
+        make = partial(_separate_unit, block, json.dumps([file, name]))
+        flowsheet.blocks[name] = replace(block, make=make).copy()
     for name, monitor in flowsheet.monitors.items():
         create = partial(_separate_monitor, json.dumps([file, name]), type(monitor).__name__)
         flowsheet.monitors[name] = monitor_proxy(monitor, create)

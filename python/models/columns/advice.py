@@ -78,7 +78,7 @@ def doubts(design: Design, stages: Stages, heat: Vector) -> Iterator[str]:
 def _second_liquids(design: Design, stages: Stages) -> Iterator[tuple[int, float]]:
     """Stages whose liquid splits, each with the error that this gives in its bubble pressure.
 
-    Flashes are dear in a simulator, so a stage much like the last one tested is passed over.
+    Flashes are slow in a simulator, so a stage much like the last one tested is passed over.
     Water saturates a hydrocarbon as a volatile trace, so a small gain in one of those counts.
     """
     feed, tested, tested_T = _any_feed(design), np.zeros(stages.x.shape[1]), 0.0

@@ -8,11 +8,11 @@ import numpy as np
 
 from capebridge import InputError, Stream, ThermoError, Vector, mix
 
+from ..reactor import R
 from .design import Design, Stages, normalised
 from .shortcut import distributed, underwood_roots
 from .specifications import INNER_FLOWS, PRODUCT_FLOWS, Ends
 
-_GAS_CONSTANT = 8.314
 _LEAST_FLOW = 1e-3
 """Of the feed."""
 
@@ -25,6 +25,8 @@ class Traffic(NamedTuple):
 
 
 class Estimator:
+    """A shortcut model of one column, with the K-values of its mixed feeds as they boil."""
+
     def __init__(self, design: Design) -> None:
         self.design, P = design, float(design.P.mean())
         self.vapor_fed = np.zeros(len(design.P))
@@ -98,8 +100,8 @@ class Estimator:
             bottoms_z=normalised(bottom),
             reflux=L[0],
             boilup=V[-1],
-            cooling=(traffic.rising - vapor) * self.slope * _GAS_CONSTANT,
-            heating=V[-1] * self.slope * _GAS_CONSTANT,
+            cooling=(traffic.rising - vapor) * self.slope * R,
+            heating=V[-1] * self.slope * R,
             top_T=self._temperature(warming, 0),
             bottom_T=self._temperature(-np.log(normalised(bottom) @ np.exp(self.ln_K)), -1),
         )

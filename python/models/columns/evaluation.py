@@ -9,7 +9,7 @@ from capebridge import Vector
 from .design import Balances, Design, Properties, Stages, normalised
 
 KELVINS = 60.0
-"""They count as much as a whole mole fraction."""
+"""A change of temperature that counts as much as a whole mole fraction."""
 _SHIFT = 1e-6
 STALE = 1e-3
 """A stage's slopes are taken anew when it has moved further than this."""
@@ -34,7 +34,7 @@ class Point(NamedTuple):
 
 
 class Evaluator:
-    """It keeps the slopes of the properties from step to step."""
+    """Evaluates a column's equations, and keeps the slopes of the properties from step to step."""
 
     def __init__(self, column: Equations) -> None:
         self.column = column

@@ -3,7 +3,6 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from capebridge.models.reactor import PowerLaw
 
 from capebridge import (
     Array,
@@ -21,17 +20,18 @@ from capebridge import (
     stoichiometry,
 )
 
+from ..reactor import PowerLaw
 from .design import Design
 from .specifications import BOTTOM, KINDS, PRODUCT_FLOWS, Specification
 
 _PARSED: WeakKeyDictionary[object, dict[str, Vector]] = WeakKeyDictionary()
 
 
-def _fraction(description: str) -> Real:
+def optional_fraction(description: str) -> Real:
     return Real(unit="fraction", lower=0, upper=1, optional=True, description=description)
 
 
-def _amount(unit: str, description: str = "") -> Real:
+def optional_amount(unit: str, description: str = "") -> Real:
     return Real(unit=unit, lower=0, optional=True, description=description)
 
 
@@ -50,10 +50,10 @@ class ColumnInputs(PowerLaw, abstract=True):
     trays = Integer(10, lower=1, upper=300)
     feed_trays = Array([5], lower=1, description="One for each feed")
     pressure = Real(101325.0, unit="Pa", lower=0, description="At the top")
-    distillate_flow = _amount("mol/s")
-    distillate_share = _fraction("Of the feeds' moles")
-    reflux_ratio = _amount("")
-    purity = _fraction("Of the key in the distillate")
+    distillate_flow = optional_amount("mol/s")
+    distillate_share = optional_fraction("Of the feeds' moles")
+    reflux_ratio = optional_amount("")
+    purity = optional_fraction("Of the key in the distillate")
     key = Text(description="The compound that purity and recovery refer to")
     reactions = Text(description="Such as: A + B = C + D, with semicolons between")
     first_reactive_tray = Integer(1, lower=1)
@@ -76,18 +76,18 @@ class ColumnInputs(PowerLaw, abstract=True):
     liquid_draw_flows = Array(unit="mol/s", lower=0)
     vapor_draw_trays = Array(lower=1)
     vapor_draw_flows = Array(unit="mol/s", lower=0)
-    reflux_flow = _amount("mol/s")
-    recovery = _fraction("Of the key fed, in the distillate")
-    condenser_cooling = _amount("W", "Heat removed")
-    top_temperature = _amount("K")
-    vent_share = _fraction("Of the vent and the distillate together")
-    bottoms_flow = _amount("mol/s")
-    boilup_ratio = _amount("", "Boil-up over bottoms")
-    bottoms_purity = _fraction("Of the bottoms key in the bottoms")
-    bottoms_recovery = _fraction("Of the bottoms key fed, in the bottoms")
+    reflux_flow = optional_amount("mol/s")
+    recovery = optional_fraction("Of the key fed, in the distillate")
+    condenser_cooling = optional_amount("W", "Heat removed")
+    top_temperature = optional_amount("K")
+    vent_share = optional_fraction("Of the vent and the distillate together")
+    bottoms_flow = optional_amount("mol/s")
+    boilup_ratio = optional_amount("", "Boil-up over bottoms")
+    bottoms_purity = optional_fraction("Of the bottoms key in the bottoms")
+    bottoms_recovery = optional_fraction("Of the bottoms key fed, in the bottoms")
     bottoms_key = Text(description="The compound for the bottoms' purity and recovery")
-    reboiler_heating = _amount("W", "Heat added")
-    bottom_temperature = _amount("K")
+    reboiler_heating = optional_amount("W", "Heat added")
+    bottom_temperature = optional_amount("K")
     pressures = Array(unit="Pa", output=True)
 
     compositions = Report()

@@ -9,13 +9,13 @@ import numpy as np
 from capebridge import ConvergenceError, InputError
 
 from .advice import explanation
+from .bubble_point import swept
 from .design import Design, Stages
 from .estimates import Estimator
 from .evaluation import Equations, Point
 from .lengths import kept_stages, shortened, stretched
 from .newton import ROUGH, TRIAL_FAILURES, Newton, Stuck
 from .specifications import INNER_FLOWS, PRODUCT_FLOWS, Ends, Specification
-from .sweeps import swept
 
 _WIDE_BOILING = 50.0
 """K from top to bottom, beyond which molar overflow is far from constant."""

@@ -49,10 +49,8 @@ class _ByMass(NamedTuple):
 
 def read_compounds(root: Table) -> dict[str, Compound | None]:
     """By name in lower case. None stands for one with a fault."""
-    lists = (each.values.get("compounds") for each in _package_tables(root))
-    listed = [
-        [str(name).strip().casefold() for name in each] for each in lists if isinstance(each, list)
-    ]
+    tables = (root.table("thermo"), *root.tables("packages").values())
+    listed = [listed_compounds(t) for t in tables if isinstance(t.values.get("compounds"), list)]
     found = {}
     for name, table in root.tables("compounds").items():
         key = name.strip().casefold()
@@ -64,8 +62,10 @@ def read_compounds(root: Table) -> dict[str, Compound | None]:
     return found
 
 
-def _package_tables(root: Table) -> list[Table]:
-    return [root.table("thermo"), *root.tables("packages").values()]
+def listed_compounds(package: Table) -> set[str]:
+    """In lower case."""
+    names = package.values.get("compounds")
+    return {str(name).strip().casefold() for name in names} if isinstance(names, list) else set()
 
 
 def _compound(name: str, table: Table) -> Compound | None:

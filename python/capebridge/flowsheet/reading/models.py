@@ -5,10 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from capebridge.bridge.separate.address import is_remote
 from capebridge.client import installed_unit
 from capebridge.flowsheet.model import Block
-from capebridge.flowsheet.reading.tables import Table
+from capebridge.flowsheet.reading.tables import Table, is_component
 from capebridge.loading.failures import describe
 from capebridge.loading.references import ModelReference, load_model
 from capebridge.members import Model
@@ -40,10 +39,10 @@ class ModelReader:
         table.allow_only(("model", "package", "ports", "parameters", "reaction_package", "solve"))
         name = (table.get("model", str, required=True) or "").strip()
         make: Callable[[], Unit] | None
-        is_component, how = name.startswith("com:") or is_remote(name), table.get("solve", str)
-        if how is not None and not (is_component and how.strip().lower() == "equations"):
+        how = table.get("solve", str)
+        if how is not None and not (is_component(name) and how.strip().lower() == "equations"):
             table.fault("solve", 'This can only be "equations", for an installed or remote unit.')
-        if is_component:
+        if is_component(name):
             make = partial(installed_unit, name.removeprefix("com:"), how is not None)
         else:
             make = table.attempt("model", self._class, name, Unit) if name else None
@@ -93,9 +92,10 @@ class ModelReader:
         return found
 
 
-def construct(make: Callable[[], Made]) -> Made:
+def guarded(call: Callable[[], Made]) -> Made:
+    """Runs an author's code. Whatever it raises becomes an error with its file and line."""
     try:
-        return make()
+        return call()
     except CapeBridgeError:
         raise
     except (Exception, SystemExit) as error:
@@ -103,7 +103,7 @@ def construct(make: Callable[[], Made]) -> Made:
 
 
 def read_parameters(table: Table, declared: Mapping[str, Parameter[Any]]) -> dict[str, Any]:
-    """The values under `parameters` that are right."""
+    """The values under `parameters`, in SI units. One with a fault is left out."""
     given, inputs = table.table("parameters"), {k: v for k, v in declared.items() if not v.output}
     given.allow_only(inputs, "input parameter")
     values = {}
@@ -118,7 +118,7 @@ def read_parameters(table: Table, declared: Mapping[str, Parameter[Any]]) -> dic
 
 
 def _configured(table: Table, make: Callable[[], Kind]) -> Kind | None:
-    model = table.attempt("model", construct, make)
+    model = table.attempt("model", guarded, make)
     if model is not None:
         vars(model).update(read_parameters(table, layout_of(model).parameters))
     return model

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from capebridge.bridge.separate.address import is_remote
 from capebridge.chemistry.package import ReactionPackage
 from capebridge.chemistry.reaction_set import ReactionProvider
 from capebridge.client.reactions import InstalledReactions
 from capebridge.client.unit import takes_reactions
-from capebridge.flowsheet.reading.tables import Table
+from capebridge.flowsheet.reading.tables import Table, is_component
 from capebridge.loading.references import ModelReference, load_model
 from capebridge.members.quantities import parameter_value
 from capebridge.standard.errors import InputError
@@ -62,7 +61,7 @@ def _provider(given: object, unit: Unit, folder: Path) -> ReactionProvider:
 def _package(
     model: str, name: str | None, values: dict[str, Any], folder: Path
 ) -> ReactionProvider:
-    if model.startswith("com:") or is_remote(model):
+    if is_component(model):
         return InstalledReactions(model.removeprefix("com:"), name, **values)
     if name:
         raise InputError("`name` chooses among the packages of an installed manager. Remove it.")

@@ -1,8 +1,10 @@
 """Reads the [streams] table, and checks how streams join units."""
 
 from collections.abc import Collection
+from functools import partial
 
 from capebridge.flowsheet.model import MASS, MOLES, STATE_UNITS, Flowsheet, Given, MaterialFeed
+from capebridge.flowsheet.reading.models import guarded
 from capebridge.flowsheet.reading.tables import Table
 from capebridge.members.quantities import to_any_si, to_si
 from capebridge.properties import Specification, Thermo
@@ -34,7 +36,7 @@ def read_stream(table: Table, thermo: Thermo | None) -> Given | None:
         )
         given = {name: values.converted(name, read, "the stream") for name in values.values}
     if thermo and isinstance(given, MaterialFeed) and len(table.faults) == faults_before:
-        table.attempt("", given.flashed, thermo)
+        table.attempt("", guarded, partial(given.flashed, thermo))
     return given if len(table.faults) == faults_before else None
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+from capebridge.bridge.separate.address import is_remote
 from capebridge.loading.watch import WatchedFile, depend_on, is_watching
 from capebridge.standard.errors import CapeBridgeError, InputError
 from capebridge.text import LARGEST_FILE, read_text, suggest
@@ -81,6 +82,11 @@ class Table:
 
     def _key_of(self, name: str) -> str:
         return ".".join(part for part in (self.key, name) if part)
+
+
+def is_component(name: str) -> bool:
+    """Whether a `model` or a `package` names an installed or a remote component."""
+    return name.startswith("com:") or is_remote(name)
 
 
 def _parsed(path: Path) -> dict[str, Any]:

@@ -27,7 +27,7 @@ class Closure(NamedTuple):
 
 
 def enthalpy_gaps(solution: Solution) -> dict[str, float]:
-    """For each unit that has one."""
+    """W, for each unit whose streams were converted between packages."""
     names = solution.units if solution.flowsheet.packages else ()
     return {name: gap for name in names if (gap := _enthalpy_gap(name, solution)) is not None}
 
@@ -103,6 +103,8 @@ def _duty(inlets: list[Stream], outlets: list[Stream]) -> float:
 def closure(name: str, solution: Solution) -> Closure:
     added = energy_added(name, solution)
     inlets, outlets = ([inside for _, inside in side] for side in _sides(name, solution))
+    if not (inlets or outlets):  # A controller's energy stream only stands for a utility.
+        return Closure(0.0, 0.0, added, math.nan)
     mass_in = mass_error = energy_error = math.nan
     with suppress(ThermoError):
         mass_in, mass_out = (sum(each.mass_flow for each in side) for side in (inlets, outlets))

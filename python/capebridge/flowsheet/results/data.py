@@ -31,7 +31,7 @@ def as_json(solution: Solution) -> dict[str, Any]:
         "units": _parameters(solution.units),
         **({"enthalpy_gaps": gaps} if gaps else {}),
         **({"monitors": _parameters(solution.monitors)} if solution.monitors else {}),
-        **{key: value for key, value in vars(solution.flowsheet.basis).items() if value},
+        **{key: value for key, value in vars(solution.flowsheet.data_used).items() if value},
     }
 
 

@@ -33,7 +33,7 @@ def closure_rows(solution: Solution) -> Rows:
 
 
 def compound_rows(solution: Solution) -> Rows:
-    compounds = solution.flowsheet.basis.compounds
+    compounds = solution.flowsheet.data_used.compounds
     rows: Rows = [[given, *taken.values()] for given, taken in compounds.items()]
     return [["Compound", "Taken for", "CAS number"], *rows] if rows else []
 
@@ -45,6 +45,6 @@ def pair_rows(solution: Solution) -> Rows:
             ", ".join(f"{name} = {value:.6g}" for name, value in pair["values"].items()),
             pair["source"],
         ]
-        for pair in solution.flowsheet.basis.pairs
+        for pair in solution.flowsheet.data_used.pairs
     ]
     return [["Pair", "Parameters", "Source"], *rows] if rows else []

@@ -13,11 +13,12 @@ from capebridge.flowsheet.inputs import change
 from capebridge.flowsheet.model import Change, Flowsheet, Solution
 from capebridge.flowsheet.reading.changes import as_time
 from capebridge.flowsheet.reading.file import read_flowsheet
-from capebridge.flowsheet.simulating.columns import Columns
+from capebridge.flowsheet.simulating.recorder import Recorder
 from capebridge.flowsheet.solving.graph import groups_in_order
+from capebridge.flowsheet.solving.monitors import observe
 from capebridge.flowsheet.solving.plant import Plant, driving
 from capebridge.flowsheet.solving.raw_warnings import as_messages
-from capebridge.flowsheet.solving.solver import observe, solve
+from capebridge.flowsheet.solving.solver import solve
 from capebridge.properties import Vector
 from capebridge.standard.errors import CapeBridgeError, ConvergenceError, InputError
 from capebridge.unit import log
@@ -54,13 +55,18 @@ def simulate(
 
     flowsheet = read_flowsheet(file)
     change(flowsheet, inputs or {})
-    for time, values in (changes or {}).items():
+    changes = changes or {}
+    if not (isinstance(changes, Mapping) and all(isinstance(v, Mapping) for v in changes.values())):
+        raise InputError(
+            f'Give changes as in {{"100 s": {{"streams.feed.T": "80 degC"}}}}, not {changes!r}.'
+        )
+    for time, values in changes.items():
         flowsheet.changes += (Change(as_time(time), *each) for each in values.items())
     results = [results] if isinstance(results, str) else results
     simulation = Simulation(flowsheet, until, step, results, from_steady)
     rows: list[Row] = []
     simulation.run(rows.append)
-    return DataFrame(rows, columns=["time", *simulation.columns.units]).set_index("time")
+    return DataFrame(rows, columns=["time", *simulation.recorder.units]).set_index("time")
 
 
 class Simulation:
@@ -77,7 +83,7 @@ class Simulation:
         self.until = _rounded(as_time(until))
         self._step = self.until / 100 if step is None else as_time(step)
         self._times = deque(_row_times(self.until, self._step))
-        self.columns = Columns(flowsheet, results)
+        self.recorder = Recorder(flowsheet, results)
         self._changes = _by_time(flowsheet)
         _refuse_wrapped_units(flowsheet)
         self._solution, self._time = Solution(flowsheet), 0.0
@@ -150,9 +156,9 @@ class Simulation:
     def _write(self, time: float, x: Vector) -> None:
         with self._saying_once():
             self._plant.move_to(time, x)
-            if self.columns.has_monitors:
+            if self.recorder.has_monitors:
                 observe(self._solution)
-        self._record([time, *self.columns.row(self._solution)])
+        self._record([time, *self.recorder.row(self._solution)])
         self._reached(time)
 
     @contextmanager

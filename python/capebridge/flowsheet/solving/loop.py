@@ -48,6 +48,8 @@ class Pass(NamedTuple):
 
 
 class Loop:
+    """Runs passes for a solver, and keeps their history for the message if it fails."""
+
     def __init__(self, group: Group, solution: Solution) -> None:
         self._group, self._solution = group, solution
         self.settings = solution.flowsheet.settings
@@ -72,14 +74,10 @@ class Loop:
         self.usual_start = {name: self._first_value(name, feeds) for name in group.tears}
         self._start = self.usual_start
         # A closed cycle has no feed, and is judged against its guessed inventory.
-        sized = (
-            feeds
-            if any(f.flow for f in feeds)
-            else [s for s in self._start.values() if isinstance(s, Stream)]
-        )
-        self._sized = sized
-        self.throughput = sum(each.flow for each in sized) or 1.0
-        self._variables = TornVariables({}, sized, self.throughput)
+        guessed = [each for each in self._start.values() if isinstance(each, Stream)]
+        self._fresh = feeds if any(each.flow for each in feeds) else guessed
+        self.throughput = sum(each.flow for each in self._fresh) or 1.0
+        self._variables = TornVariables({}, self._fresh, self.throughput)
 
     @property
     def is_flow(self) -> NDArray[np.bool_]:
@@ -121,6 +119,7 @@ class Loop:
             self.repeat(refused)
 
     def first(self) -> Pass:
+        """The pass from the start."""
         return self._run(self._start, None)
 
     def substituted(self, latest: Pass) -> Pass:
@@ -152,7 +151,7 @@ class Loop:
         return {name: self._solution.streams[name] for name in given}
 
     def at(self, x: Vector, near: Pass) -> Pass:
-        """Raises one of TRIAL_FAILURES if the streams or units cannot be calculated there."""
+        """The pass from these numbers. Raises one of TRIAL_FAILURES if it cannot be calculated."""
         if not np.isfinite(x).all():
             raise InputError("The step is not finite.")
         x = np.where(self.is_flow, np.maximum(x, 0), x)
@@ -162,6 +161,7 @@ class Loop:
         return latest.error <= self.settings.tolerance
 
     def step_equation_units(self, is_on: bool) -> None:
+        """While this is on, an equation-based unit takes one Newton step in each pass."""
         for name in self._group.units:
             unit = self._solution.flowsheet.blocks[name].unit
             if isinstance(unit, EquationUnit):
@@ -197,7 +197,7 @@ class Loop:
         found = self.repeat(given)
         if x is None:
             self._require_expected_packages(found)
-            self._variables = TornVariables(found, self._sized, self.throughput)
+            self._variables = TornVariables(found, self._fresh, self.throughput)
             x = self._numbers({name: shaped_like(found[name], given[name]) for name in given})
         g, scale = self._numbers(found), self._variables.scale
         errors = np.abs(g - x) * self._variables.weights(found)

@@ -4,7 +4,6 @@ Its state is that of the dynamic units. For each state, the units are calculated
 and the recycles are converged, so units with no holdup follow at once.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,18 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from capebridge.flowsheet.model import Flowsheet, Solution
-from capebridge.flowsheet.solving.graph import Group, groups_in_order
+from capebridge.flowsheet.solving.graph import Group
 from capebridge.flowsheet.solving.passes import calculate, evaluate
 from capebridge.flowsheet.solving.tracking import TrackedLoop
 from capebridge.properties import Vector
 from capebridge.properties.databank import ranges
-from capebridge.standard.errors import ConvergenceError
 from capebridge.unit import log
-from capebridge.unit.dynamics.dynamic_unit import UNSTABLE, DynamicUnit
+from capebridge.unit.dynamics.dynamic_unit import DynamicUnit
 from capebridge.unit.dynamics.motion import Motion, system_of
-from capebridge.unit.dynamics.steady import steady_state
 from capebridge.unit.dynamics.system import System
-from capebridge.unit.ports import Carries
 
 
 class Driver(NamedTuple):
@@ -50,9 +46,11 @@ class Plant:
         self._solution, self._groups, self._motions = solution, groups, driver.motions
         self._loops: dict[int, TrackedLoop] = {}
         self._moving: list[int] = []
+        """The positions of the groups that change with time."""
         self._needed: list[int] = []
+        """Those of them on which a derivative depends."""
         self._last: dict[str, DynamicUnit] = {}
-        """The units whose products move no rate, which spares their flashes."""
+        """Dynamic units on whose products no derivative depends, so these need no flash."""
 
     def restart(self, time: float) -> Vector:
         """Calculates everything afresh, at the start or after a change. Returns the state."""
@@ -95,7 +93,7 @@ class Plant:
             self._loops[i].converge()
 
     def _sort_groups(self) -> None:
-        """What lies before every holdup stays as it is, and what lies after them moves no rate."""
+        """Groups upstream of every holdup are constant. Those downstream affect no derivative."""
         blocks, dynamic = self._solution.flowsheet.blocks, {path[0] for path in self._motions}
 
         def reached(positions: Iterable[int], entry: str, way_out: str) -> Iterator[int]:
@@ -121,6 +119,7 @@ class Plant:
 
 @contextmanager
 def driving(flowsheet: Flowsheet, names: list[str]) -> Iterator[Driver]:
+    """Meanwhile the named units take their states from the driver, and do not integrate."""
     driver = Driver({})
     driver.take_over(flowsheet, names)
     try:
@@ -129,52 +128,3 @@ def driving(flowsheet: Flowsheet, names: list[str]) -> Iterator[Driver]:
         for name in names:
             for key in ("_driven", "_driver"):
                 vars(flowsheet.blocks[name].unit).pop(key, None)
-
-
-def controlled_units(group: Group, flowsheet: Flowsheet) -> list[str]:
-    """The dynamic units of a loop with a signal in it, whose steady states depend on each other.
-
-    A controller that integrates has no steady state of its own, so passes could not converge.
-    """
-    blocks = {name: flowsheet.blocks[name] for name in group.units}
-    own = {stream for block in blocks.values() for stream in block.outlets.values()}
-    has_signal = any(
-        socket.port.carries is Carries.INFORMATION and stream in own
-        for block in blocks.values()
-        for socket, stream in block.inlets.items()
-    )
-    return [
-        name
-        for name, block in blocks.items()
-        if has_signal
-        and isinstance(block.unit, DynamicUnit)
-        and not (block.unit._driven or math.isfinite(block.unit.duration))
-    ]
-
-
-def units_to_call_directly(flowsheet: Flowsheet) -> list[str]:
-    """Those that must not be put behind the shim, which would hide their states."""
-    groups = groups_in_order(flowsheet)
-    if names := [name for group in groups for name in controlled_units(group, flowsheet)]:
-        log.LOG.warning(
-            "These are called directly, so that their control loop can settle: %s.",
-            ", ".join(names),
-        )
-    return names
-
-
-def settle(group: Group, names: list[str], solution: Solution) -> None:
-    """Lets a control loop run to its steady state."""
-    with driving(solution.flowsheet, names) as driver:
-        plant = Plant(solution, [group], driver)
-        try:
-            with log.holding(), ranges.on_trial():
-                start = plant.restart(0.0)
-                x, is_stable = steady_state(plant.system, start)
-        except (ConvergenceError, ArithmeticError, ValueError) as error:
-            raise ConvergenceError(
-                f"The control loop through {', '.join(group.units)} did not settle. {error}"
-            ) from error
-        plant.move_to(math.inf, x)
-    if not is_stable:
-        log.LOG.warning("The control loop through %s: %s", ", ".join(group.units), UNSTABLE)

@@ -48,6 +48,7 @@ def converge(group: Group, solution: Solution) -> None:
 
 
 def _search(loop: Loop, solution: Solution) -> None:
+    """Converges, and then makes sure that an empty recycle is not just the empty start."""
     guessed = solution.flowsheet.guesses.keys()
     try:
         SOLVERS[loop.settings.solver](loop)

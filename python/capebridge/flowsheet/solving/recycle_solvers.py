@@ -52,7 +52,7 @@ def wegstein(loop: Loop) -> None:
 def newton(loop: Loop, with_units: bool = False) -> None:
     """Simultaneous-modular: a Jacobian by differences of whole passes, with Broyden's updates."""
     latest = loop.first()
-    plain, may_mix = 2, not with_units and len(latest.x) > _MANY
+    plain, may_try_anderson = 2, not with_units and len(latest.x) > _MANY
     vain_jacobians, long_leaps = 0, 0
     while not loop.is_converged(latest):
         # Plain passes bring the streams to life, and go on while they are the quicker way.
@@ -65,8 +65,8 @@ def newton(loop: Loop, with_units: bool = False) -> None:
             latest, is_endless = _along_drift(loop, before, latest)
             if (long_leaps := long_leaps + is_endless) > 1:
                 loop.fail("has no steady state")
-        if may_mix and not loop.is_converged(latest):
-            latest, may_mix = _anderson(loop, latest), False
+        if may_try_anderson and not loop.is_converged(latest):
+            latest, may_try_anderson = _anderson(loop, latest), False
         if not loop.is_converged(latest):
             error = latest.error
             latest, steps = _broyden(loop, latest)
@@ -175,12 +175,12 @@ def _differences(loop: Loop, base: Pass) -> Vector:
 
 
 def _along(loop: Loop, latest: Pass, step: Vector) -> Pass | None:
+    """The longest part of the step that lowers the residual, if any does."""
     for length in (1.0, 0.5, 0.2):
         with suppress(*TRIAL_FAILURES):
             trial = loop.at(latest.x + length * step, latest)
-            if np.linalg.norm(trial.residual) < (1 - length / 20) * np.linalg.norm(
-                latest.residual
-            ) or loop.is_converged(trial):
+            before, after = np.linalg.norm(latest.residual), np.linalg.norm(trial.residual)
+            if after < (1 - length / 20) * before or loop.is_converged(trial):
                 return trial
     return None
 

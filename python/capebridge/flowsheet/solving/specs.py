@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from capebridge.flowsheet.model import Flowsheet, Solution, Spec
 from capebridge.flowsheet.solving import progress
+from capebridge.members.numbers import as_number
 from capebridge.properties import Stream, Vector
 from capebridge.properties.databank import ranges
-from capebridge.properties.state import as_number
 from capebridge.standard.errors import ConvergenceError
 from capebridge.unit import log
 
 _TOLERANCE = 1e-6
-"""Of the target; or for a target of zero, of the result's spread."""
+"""Of the target; or for a target of zero, of the largest result that was seen."""
 _FLAT = 1e-6
 """Of the tolerance. Where a result does not depend on its input, it is met as exactly as this."""
 _SCAN_POINTS = 11
@@ -32,7 +32,11 @@ def _judge(name: str, spec: Spec, allowed: float, solution: Solution, is_free: b
     """Fails the solution if it misses the target, and warns if meeting it says nothing."""
     result, value = spec.result, spec.result.read(solution)
     stream = solution.streams.get(result.owner) if result.section == "streams" else None
-    if not abs(value - spec.target) <= allowed:
+    if as_number(value) is None:
+        solution.failure = (
+            f"The specification {name} needs a number, but {result.path} is {value!r}."
+        )
+    elif not abs(value - spec.target) <= allowed:
         solution.failure = (
             f"The specification {name} was not met. With {spec.vary.path} from {spec.lower:g} to "
             f"{spec.upper:g}, the nearest {result.path} to {spec.target:g} was {value:.6g}."
@@ -54,20 +58,18 @@ class _Search:
     """Works on each input's place between its bounds, from 0 to 1."""
 
     def __init__(self, flowsheet: Flowsheet, solve_once: Callable[[Flowsheet], Solution]) -> None:
-        self.flowsheet, self.solve_once, self.specs = (
-            flowsheet,
-            solve_once,
-            list(flowsheet.specs.values()),
-        )
+        self.flowsheet, self.solve_once = flowsheet, solve_once
+        self.specs = list(flowsheet.specs.values())
         self.targets = np.array([spec.target for spec in self.specs])
         self.tried: dict[tuple[float, ...], Vector] = {}
+        """Each result less its target, by the places at which the flowsheet solved."""
 
     def run(self) -> Solution:
         with suppress(ConvergenceError), log.holding(), ranges.on_trial():
             self.bracket_one() if len(self.specs) == 1 else self.fit_all()
-        results = np.array(list(self.tried.values())).reshape(-1, len(self.specs))
+        misses = np.array(list(self.tried.values())).reshape(-1, len(self.specs))
         sizes = np.where(
-            self.targets, np.abs(self.targets), np.abs(results).max(axis=0, initial=1e-300)
+            self.targets, np.abs(self.targets), np.abs(misses).max(axis=0, initial=1e-300)
         )
         best = min(
             self.tried, key=lambda at: np.abs(self.tried[at] / sizes).max(), default=self.start()

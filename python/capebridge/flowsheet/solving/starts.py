@@ -1,6 +1,6 @@
 """Other first guesses for a loop in which a unit refused a pass.
 
-Early passes are far from the answer: a recycle is still empty, or an exchanger's hot side is
+Early passes are far from the answer: a recycle is still empty, or an exvariationr's hot side is
 still cold. A refusal then says nothing about the loop's steady state.
 """
 
@@ -22,7 +22,7 @@ _PRESSURE_FACTORS = (4.0, 0.25, 20.0)
 _MOST_PURE = 6
 
 
-class Change(NamedTuple):
+class Variation(NamedTuple):
     """Factors on a guess, and the one compound that it is to hold."""
 
     flow: float = 1.0
@@ -62,16 +62,18 @@ def flowing_starts(loop: Loop, near: Tears) -> Iterator[Tears]:
     if not bases:
         return
     count = min(*(len(each.z) for each in bases.values()), _MOST_PURE)
-    changes = [Change(flow, T) for flow, T in product(_FLOW_FACTORS, _TEMPERATURE_FACTORS)]
-    changes += [Change(P=P) for P in _PRESSURE_FACTORS]
-    changes += [Change(flow, compound=i) for flow in (1.0, 8.0) for i in range(count) if count > 1]
-    trials = [dict.fromkeys(bases, change) for change in changes]
+    variations = [Variation(flow, T) for flow, T in product(_FLOW_FACTORS, _TEMPERATURE_FACTORS)]
+    variations += [Variation(P=P) for P in _PRESSURE_FACTORS]
+    variations += [
+        Variation(flow, compound=i) for flow in (1.0, 8.0) for i in range(count) if count > 1
+    ]
+    trials = [dict.fromkeys(bases, variation) for variation in variations]
     if len(bases) > 1:
         trials += [
-            {name: Change(T=T) if name == alone else Change() for name in bases}
+            {name: Variation(T=T) if name == alone else Variation() for name in bases}
             for T in _TEMPERATURE_FACTORS[1:5]
             for alone in bases
         ]
     for trial in trials:
         with suppress(*TRIAL_FAILURES):
-            yield near | {name: change.of(bases[name]) for name, change in trial.items()}
+            yield near | {name: variation.of(bases[name]) for name, variation in trial.items()}

@@ -64,7 +64,7 @@ _read = threading.local()
 
 def run_case(job: Job, inputs: dict[str, Any]) -> Outcome:
     try:
-        return solve_case(_flowsheet(job), inputs, job.results)
+        return solve_case(flowsheet_of(job), inputs, job.results)
     except (Exception, SystemExit) as error:
         return Outcome(describe(error), [])
 
@@ -87,7 +87,8 @@ def solve_case(template: Flowsheet, inputs: dict[str, Any], results: list[str]) 
         return Outcome(describe(error), [])
 
 
-def _flowsheet(job: Job) -> Flowsheet:
+def flowsheet_of(job: Job) -> Flowsheet:
+    """Each thread of a worker reads the file once."""
     known: dict[str, Flowsheet] = vars(_read)
     if (key := job.fingerprint) not in known:
         root = job.root

@@ -7,10 +7,11 @@ import threading
 import warnings
 from collections.abc import Iterator
 from concurrent import futures
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from capebridge.flowsheet.sweeping.case import Job, Outcome, run_case
+from capebridge.flowsheet.sweeping.case import Job, Outcome, flowsheet_of, run_case
 from capebridge.standard.errors import SetupError
 
 Case = tuple[int, dict[str, Any]]
@@ -23,6 +24,7 @@ def on_processes(job: Job, cases: Iterator[Case], count: int) -> Iterator[tuple[
     """Each worker is a pool of its own, so that a crash costs only the case that caused it."""
     idle: list[futures.ProcessPoolExecutor] = []
     running: dict[futures.Future[Outcome], tuple[Case, futures.ProcessPoolExecutor]] = {}
+    others = set(multiprocessing.active_children())  # A notebook may have processes of its own.
     try:
         while True:
             for case in islice(cases, count - len(running)):
@@ -46,7 +48,7 @@ def on_processes(job: Job, cases: Iterator[Case], count: int) -> Iterator[tuple[
     finally:
         for pool in [*idle, *(pool for _, pool in running.values())]:
             pool.shutdown(wait=False, cancel_futures=True)
-        for worker in multiprocessing.active_children() if running else ():
+        for worker in set(multiprocessing.active_children()) - others if running else ():
             worker.terminate()
 
 
@@ -89,8 +91,11 @@ def _start_worker(job: Job) -> None:
     _job = job
     # The main process deals with Ctrl-C, and has shown the file's warnings once.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.filterwarnings("ignore", ".* has no .* It takes zero")
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    show, warnings.showwarning = warnings.showwarning, lambda *_, **__: None
+    with suppress(Exception, SystemExit):  # If the file cannot be read, each case reports it.
+        flowsheet_of(job)
+    warnings.showwarning = show
 
 
 def _end_with_parent() -> None:

@@ -9,7 +9,7 @@ from capebridge.standard.errors import ThermoError
 
 
 @dataclass
-class Basis:
+class DataUsed:
     compounds: dict[str, dict[str, object]] = field(default_factory=dict)
     """The name and CAS number of each compound that was given another name."""
     pairs: list[dict[str, Any]] = field(default_factory=list)

@@ -15,7 +15,9 @@ from capebridge.unit.equations.equation_set import variables_of
 _MOST_PANELS, _MOST_CURVES, _MOST_POINTS = 8, 21, 5000
 
 
-class Columns:
+class Recorder:
+    """Makes a row from each solution, and keeps enough rows to plot."""
+
     def __init__(self, flowsheet: Flowsheet, paths: Sequence[str] | None) -> None:
         chosen = dict.fromkeys(path.strip() for path in paths or every_result(flowsheet))
         self._quantities = [_found(path, flowsheet) for path in chosen]
