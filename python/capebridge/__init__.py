@@ -43,9 +43,10 @@ if TYPE_CHECKING:
     from capebridge.properties.reactions import element_matrix, first_reactants, stoichiometry
     from capebridge.script import Script
     from capebridge.unit.dynamics.dynamic_unit import DynamicUnit
-    from capebridge.unit.equations.equation_set import EquationSet, Variable
+    from capebridge.unit.equations.equation_set import EquationSet
     from capebridge.unit.equations.equation_unit import EquationUnit
     from capebridge.unit.equations.open_equations import open_equations
+    from capebridge.unit.equations.variable import Variable
     from capebridge.unit.monitor import Monitor, SolvedFlowsheet
     from capebridge.unit.reaction_source import ReactionSource, has_reactions, reactions_for
 else:
@@ -57,7 +58,8 @@ else:
             ".properties.reactions": "element_matrix first_reactants stoichiometry",
             ".unit.dynamics.dynamic_unit": "DynamicUnit",
             ".unit.equations.equation_unit": "EquationUnit",
-            ".unit.equations.equation_set": "EquationSet Variable",
+            ".unit.equations.equation_set": "EquationSet",
+            ".unit.equations.variable": "Variable",
             ".unit.monitor": "Monitor SolvedFlowsheet",
             ".unit.equations.open_equations": "open_equations",
             ".unit.reaction_source": "ReactionSource has_reactions reactions_for",

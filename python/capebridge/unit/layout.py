@@ -58,6 +58,20 @@ def declare_unit(cls: type[Model], abstract: bool) -> None:
     refuse_mistakes(cls, [*mistakes, *name_clashes(sockets), *_need_mistakes(cls)])
 
 
+def taken_names(cls: type[Model], base: type) -> Iterator[str]:
+    """The mistakes of members that would hide a method or a setting of `base`."""
+    for name in members_of(cls):
+        if name in vars(base) and not isinstance(vars(base)[name], Member):
+            yield f"The name {name} belongs to the base class. Choose another."
+
+
+def missing_methods(cls: type, base: type, *names: str) -> Iterator[str]:
+    """The mistakes of a class that has not written these methods of `base`."""
+    for name in names:
+        if getattr(cls, name) is getattr(base, name):
+            yield f"There is no {name} method. Add `def {name}(self):`."
+
+
 def _need_mistakes(cls: type) -> Iterator[str]:
     needs = getattr(cls, "needs", ())
     if not isinstance(needs, tuple | list):

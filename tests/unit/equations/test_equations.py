@@ -99,6 +99,12 @@ def test_bounds_choose_the_root_and_scales_need_no_care():
             r"No equation depends on x\[1\]",
         ),
         (lambda u: {"a": np.log(u.x - 1)}, FloatingPointError, r"a\[0\] is not finite"),
+        (lambda u: None, ModelError, "gave nothing"),
+        (
+            lambda u: [u.x.sum() - 1, 2 * u.x.sum() - 2],
+            ConvergenceError,
+            r"other values of x\[0\], x\[1\] too",
+        ),
     ],
 )
 def test_faults(residuals, error, words):
@@ -106,6 +112,43 @@ def test_faults(residuals, error, words):
     with pytest.raises(error, match=words):
         unit.solve()
     assert unit.x is None
+
+
+def test_a_total_balance_beside_every_compounds_is_refused():
+    def split(self):
+        """Its second equilibrium is missing."""
+        yield self.V * self.y + self.L * self.x - 0.5
+        yield self.V * (1 - self.y) + self.L * (1 - self.x) - 0.5
+        yield self.V + self.L - 1
+        yield self.y - 2 * self.x
+
+    guesses = {"V": 0.3, "L": 0.6, "x": 0.4, "y": 0.7}
+    with pytest.raises(ConvergenceError, match="follows from the others"):
+        model(split, **{name: Variable(each) for name, each in guesses.items()}).solve()
+
+
+@pytest.mark.parametrize("k", [1e6, 1e9, 1e12])
+@pytest.mark.parametrize("feed", [1.0001, 1.01, 2.0])
+def test_a_fast_reaction_does_not_hide_a_change_of_feed(k, feed):
+    def balances(self):
+        """2 A = B, with K = 1."""
+        rate = k * (self.a**2 - self.b)
+        return [self.feed - self.a - 2 * rate, rate - self.b]
+
+    tank = model(balances, feed=Real(1.0), a=Variable(0.5, lower=0), b=Variable(0.25, lower=0))
+    tank.solve().feed = feed
+    assert tank.solve().a == pytest.approx((np.sqrt(1 + 8 * feed) - 1) / 4, rel=2e-6)
+    assert tank.a + 2 * tank.b == pytest.approx(feed, rel=2e-7)
+
+
+def test_a_step_to_a_complex_root_is_shortened():
+    assert model(lambda u: u.x**0.5 - 0.1, x=Variable(4.0)).solve().x == pytest.approx(0.01)
+
+
+def test_a_variable_far_above_its_scale_converges_to_round_off():
+    for wanted in (1e8 / 7, 3e8 / 11, 2e8 / 3):
+        unit = model(lambda u, w=wanted: u.x**2 / w - w + 1e-9, x=Variable(1e7, scale=1.0))
+        assert unit.solve().x == pytest.approx(wanted, rel=1e-14)
 
 
 def test_another_solvers_answer_is_checked():
@@ -118,5 +161,9 @@ def test_another_solvers_answer_is_checked():
 def test_mistakes_in_the_class():
     with pytest.raises(DefinitionError, match=r"no results method.*There is no unknown"):
         type("Model", (EquationUnit,), {"residuals": lambda self: 0})
+    with pytest.raises(DefinitionError, match="name solver belongs to the base class"):
+        model(lambda u: u.x, x=Variable(1.0), solver=Real(1.0))
     with pytest.raises(DefinitionError, match="lower < upper"):
         Variable(1.0, lower=2, upper=0)
+    with pytest.raises(DefinitionError, match=r"variable x .* of the guess's shape"):
+        model(lambda u: u.x, x=Variable(lambda self: np.ones(3), lower=[0, 0])).solve()

@@ -10,7 +10,7 @@ from capebridge.flowsheet.paths import every_result, find_quantity
 from capebridge.members.numbers import as_number
 from capebridge.members.plot import Plot
 from capebridge.standard.errors import InputError
-from capebridge.unit.equations.equation_set import variables_of
+from capebridge.unit.equations.variable import variables_of
 
 _MOST_PANELS, _MOST_CURVES, _MOST_POINTS = 8, 21, 5000
 

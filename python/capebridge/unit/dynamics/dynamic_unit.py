@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from capebridge.members import members_of, refuse_mistakes
+from capebridge.members import refuse_mistakes
 from capebridge.members.parameters import Real
 from capebridge.properties.databank import ranges
 from capebridge.properties.state import Vector
@@ -18,8 +18,8 @@ from capebridge.unit.dynamics.motion import Motion, system_of
 from capebridge.unit.dynamics.scaling import rescaled
 from capebridge.unit.dynamics.steady import forgets_its_past, steady_state
 from capebridge.unit.dynamics.system import REFUSALS, System
-from capebridge.unit.equations.equation_set import variables_of
-from capebridge.unit.layout import layout_of
+from capebridge.unit.equations.variable import variables_of
+from capebridge.unit.layout import layout_of, missing_methods, taken_names
 
 UNSTABLE = "This steady state is unstable: the least disturbance would grow."
 _NEEDS_A_DURATION = (
@@ -47,20 +47,13 @@ class DynamicUnit(Unit, abstract=True):
 
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
         super().__init_subclass__(abstract, **options)
-        own = [name for name in vars(DynamicUnit) if name != "duration"]
-        mistakes = [
-            f"The name {name} belongs to the base class." for name in own if name in members_of(cls)
-        ]
+        mistakes = list(taken_names(cls, DynamicUnit))
         if not isinstance(cls.duration, Real) or cls.duration.output or cls.duration.unit != "s":
             mistakes.append('duration must be an input in seconds, such as Real(60.0, unit="s").')
         if isinstance(cls.tolerance, float | int) and not 1e-12 <= cls.tolerance <= 1e-2:
             mistakes.append("tolerance must be from 1e-12 to 1e-2.")
         if not abstract:
-            mistakes += (
-                f"There is no {name} method. Add `def {name}(self):`."
-                for name in ("derivatives", "results")
-                if getattr(cls, name) is getattr(DynamicUnit, name)
-            )
+            mistakes += missing_methods(cls, DynamicUnit, "derivatives", "results")
             if not variables_of(cls):
                 mistakes.append("There is no variable. Declare one, as in T = Variable(300.0).")
         refuse_mistakes(cls, mistakes)

@@ -11,7 +11,8 @@ from capebridge.standard.errors import ConvergenceError, InputError, ModelError
 from capebridge.text import suggest
 from capebridge.unit.dynamics.system import REFUSALS, SMALL, System
 from capebridge.unit.equations import newton
-from capebridge.unit.equations.equation_set import EquationSet, HasEquations, variables_of
+from capebridge.unit.equations.equation_set import EquationSet, HasEquations, real_array
+from capebridge.unit.equations.variable import variables_of
 
 _PRECISION = 1e-11
 """Of the algebraic variables. The integrator needs rates that are far smoother than its steps."""
@@ -66,7 +67,7 @@ class Motion:
     def _checked(self, given: Any) -> list[Vector]:
         if not (isinstance(given, Mapping) and given.keys() == self.shapes.keys()):
             raise ModelError(f"derivatives() must always give {', '.join(self.shapes)}.")
-        rates = [np.asarray(given[name], np.float64) for name in self.shapes]
+        rates = [real_array(given[name]) for name in self.shapes]
         for rate, (name, shape) in zip(rates, self.shapes.items(), strict=True):
             if rate.shape != shape and not rate.size == math.prod(shape) == 1:
                 raise ModelError(
@@ -140,13 +141,14 @@ class _Algebra:
             equations.guess = self._y
             y = newton.solve(equations)
             try:
-                equations.require_solution(y)
+                here = equations.require_solution(y)
+                equations.require_isolated(y, here)
             except ConvergenceError as error:
                 raise ConvergenceError(
                     f"{error} residuals() must fix the variables that have no derivative, given "
                     "those that have one."
                 ) from None
-            self._linearised = newton.Linearisation(equations, y)
+            self._linearised = here
         equations.assign(y)
         self._y = y
 

@@ -1,76 +1,25 @@
-"""A unit's unknowns and equations, as a solver sees them."""
+"""A unit's unknowns and equations as flat arrays, which is how a solver sees them."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from capebridge.members import Member, Model
-from capebridge.members.state import Saved
 from capebridge.properties.state import Vector
-from capebridge.standard.errors import ConvergenceError, DefinitionError, ModelError
+from capebridge.standard.errors import ConvergenceError, ModelError
 from capebridge.unit.equations import newton
-
-Setting = ArrayLike | Callable[[Any], ArrayLike]
-"""A value, or a function of the unit that gives one when a calculation starts."""
+from capebridge.unit.equations.variable import variables_of
 
 _STEP = 1e-7
-
-
-class Variable(Saved[Any]):
-    """An unknown: a float, or an array with the shape of its guess.
-
-    `scale` is its usual size, by default that of its first guess. The solution is stored with
-    the flowsheet, and is the next calculation's start.
-    """
-
-    def __init__(
-        self,
-        guess: Setting,
-        *,
-        lower: Setting = -math.inf,
-        upper: Setting = math.inf,
-        scale: Setting | None = None,
-    ) -> None:
-        super().__init__(None)
-        self.guess, self.lower, self.upper, self.scale = guess, lower, upper, scale
-        if not any(map(callable, (guess, lower, upper, scale))):
-            self.resolved(None)
-
-    def resolved(self, unit: object) -> tuple[Vector, Vector, Vector, Vector]:
-        """Guess, bounds and scale, all of one shape."""
-        settings = (
-            each(unit) if callable(each) else each
-            for each in (self.guess, self.lower, self.upper, self.scale)
-        )
-        try:
-            guess, lower, upper, scale = (np.array(each, np.float64) for each in settings)
-            if self.scale is None:
-                scale = np.array(np.abs(guess).max(initial=0) or 1.0)
-            lower, upper, scale = (
-                np.broadcast_to(each, guess.shape) for each in (lower, upper, scale)
-            )
-            is_sound = bool((np.isfinite(guess) & (lower < upper) & (scale > 0)).all())
-        except (TypeError, ValueError):
-            if unit is not None:
-                raise
-            is_sound = False
-        if not is_sound:
-            raise DefinitionError(
-                f"The variable {self.name} needs a finite guess, lower < upper and a scale above "
-                "0, each a number or of the guess's shape."
-            )
-        return np.clip(guess, lower, upper), lower, upper, scale
+_NOT_FIXED = "The equations do not fix every variable."
 
 
 class HasEquations(Protocol):
     """What a set of equations needs of an EquationUnit."""
 
     tolerance: ClassVar[float]
-    _capebridge_members: ClassVar[dict[str, Member[Any]]]
 
     def residuals(self) -> Any: ...
     def jacobian(self) -> Any: ...
@@ -130,6 +79,8 @@ class EquationSet:
         self.assign(x)
         with np.errstate(all="ignore"):
             given = self._unit.residuals()
+            if given is None:
+                raise ModelError("residuals() gave nothing. End it with `return`, or use `yield`.")
             if not isinstance(given, Mapping):
                 is_one = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
                 given = (
@@ -137,7 +88,7 @@ class EquationSet:
                     if is_one
                     else {f"equation {i}": r for i, r in enumerate(given, 1)}
                 )
-        arrays = {name: np.asarray(value, np.float64) for name, value in given.items()}
+        arrays = {name: real_array(value) for name, value in given.items()}
         self._equation_shapes = {name: value.shape for name, value in arrays.items()}
         flat = np.concatenate([np.empty(0), *(value.ravel() for value in arrays.values())])
         if len(flat) != len(x):
@@ -160,7 +111,7 @@ class EquationSet:
         given = self._unit.jacobian()
         if given is None:
             given = self._differences(x)
-        matrix = sparse.csr_array(given)
+        matrix = sparse.csr_array(given, copy=True)  # The author may fill the same one again.
         matrix.eliminate_zeros()
         if matrix.shape != (len(x), len(x)) or not np.isfinite(matrix.data).all():
             raise ModelError(
@@ -210,40 +161,53 @@ class EquationSet:
             groups[j] = np.setdiff1d(np.arange(len(others) + 1), groups[others])[0]
         return pattern.tocoo(), groups
 
-    def require_solution(self, x: Vector) -> None:
-        from scipy.sparse.csgraph import structural_rank
-
+    def require_solution(self, x: Vector) -> newton.Linearisation:
+        """Raises ConvergenceError unless x meets the equations. Returns them linearised there."""
         x = np.asarray(x, np.float64)
         if x.shape != self.guess.shape or not ((self.lower <= x) & (x <= self.upper)).all():
             raise ConvergenceError("The solver's answer is not within the variables' bounds.")
         residuals, here = self.residuals(x), newton.Linearisation(self, x)
-        unused = np.array(self.variable_names)[abs(here.matrix).sum(axis=0) == 0]
-        if len(unused) or structural_rank(here.matrix) < len(x):
+        if not here.has_full_pattern:
+            unused = np.array(self.variable_names)[abs(here.matrix).sum(axis=0) == 0]
             which = (
-                f"No equation depends on {', '.join(unused[:5])}."
+                f"No equation depends on {', '.join(unused[:5])}. If one should, give a guess or "
+                "a scale of the right size."
                 if len(unused)
                 else "Some say the same."
             )
-            raise ConvergenceError(f"The equations do not fix every variable. {which}")
+            raise ConvergenceError(f"{_NOT_FIXED} {which}")
         if not here.error(residuals) < self.tolerance:
-            worst = int(np.argmax(np.abs(here.weights * residuals)))
+            worst = here.worst(residuals)
             near = np.minimum(x - self.lower, self.upper - x) < 1e-9 * self.scale
             bounded = ", ".join(np.array(self.variable_names)[near][:5])
             raise ConvergenceError(
                 f"The equations did not converge: {self.equation_names[worst]} is off by "
                 f"{residuals[worst]:.3g}.{f' At a bound: {bounded}.' if bounded else ''}"
             )
+        return here
+
+    def require_isolated(self, x: Vector, here: newton.Linearisation) -> None:
+        """Raises ConvergenceError if the solution x is only one of a whole line of them."""
+        if unfixed := newton.unfixed_variables(self, x, here):
+            raise ConvergenceError(
+                f"{_NOT_FIXED} They hold for other values of "
+                f"{', '.join(self.variable_names[i] for i in unfixed[:5])} too, so one of them "
+                "follows from the others. Replace it with an independent one."
+            )
+
+
+def real_array(value: object) -> Vector:
+    """Python's (-1.0) ** 0.5 is complex. It becomes NaN here, as it would in numpy."""
+    array = np.asarray(value)
+    if array.dtype.kind == "c":
+        array = np.where(array.imag == 0, array.real, np.nan)
+    return np.asarray(array, np.float64)
 
 
 def difference_steps(x: Vector, lower: Vector, upper: Vector, scale: Vector) -> Vector:
     """A small step for each variable that stays within its bounds."""
     sizes = _STEP * np.maximum(scale, np.abs(x))
     return np.where(x + sizes <= upper, sizes, -np.minimum(sizes, x - lower))
-
-
-def variables_of(unit: HasEquations | type[Model]) -> dict[str, Variable]:
-    members = unit._capebridge_members
-    return {name: each for name, each in members.items() if isinstance(each, Variable)}
 
 
 def _flat_names(shapes: dict[str, tuple[int, ...]]) -> list[str]:

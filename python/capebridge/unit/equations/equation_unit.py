@@ -7,12 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from capebridge.members import members_of, refuse_mistakes
+from capebridge.members import refuse_mistakes
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import ConvergenceError
 from capebridge.unit.base import Unit
 from capebridge.unit.equations import newton
-from capebridge.unit.equations.equation_set import EquationSet, variables_of
+from capebridge.unit.equations.equation_set import EquationSet
+from capebridge.unit.equations.variable import variables_of
+from capebridge.unit.layout import missing_methods, taken_names
 
 
 class EquationUnit(Unit, abstract=True):
@@ -27,32 +29,12 @@ class EquationUnit(Unit, abstract=True):
 
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
         super().__init_subclass__(abstract, **options)
-        missing = (
-            name
-            for name in ("residuals", "results")
-            if getattr(cls, name) is getattr(EquationUnit, name)
-        )
-        mistakes = [f"There is no {name} method. Add `def {name}(self):`." for name in missing]
-        mistakes += (
-            []
-            if variables_of(cls)
-            else ["There is no unknown. Declare one, as in T = Variable(300.0)."]
-        )
-        taken = members_of(cls).keys() & {
-            "tolerance",
-            "initialize",
-            "residuals",
-            "jacobian",
-            "sparsity",
-            "follow",
-            "results",
-            "solver",
-        }
-        refuse_mistakes(
-            cls,
-            [f"The name {name} belongs to the base class." for name in taken]
-            + mistakes * (not abstract),
-        )
+        mistakes = list(taken_names(cls, EquationUnit))
+        if not abstract:
+            mistakes += missing_methods(cls, EquationUnit, "residuals", "results")
+            if not variables_of(cls):
+                mistakes.append("There is no unknown. Declare one, as in T = Variable(300.0).")
+        refuse_mistakes(cls, mistakes)
 
     def initialize(self) -> None:
         """Optional. Improves the variables, which hold their guesses, before a cold start."""
@@ -110,7 +92,10 @@ class EquationUnit(Unit, abstract=True):
     def _solved_from(self, equations: EquationSet, start: Vector) -> Vector:
         equations.guess = start
         x = self.solver(equations)
-        equations.require_solution(x)
+        here = equations.require_solution(x)
+        # The test solves by our own method, which may not suit a model that brings another.
+        if type(self).solver is EquationUnit.solver:
+            equations.require_isolated(x, here)
         return x
 
 

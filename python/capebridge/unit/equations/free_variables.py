@@ -23,16 +23,15 @@ class OpenSet(Protocol):
 
 def solve_with_fixed(equations: OpenSet, fixed: Collection[int]) -> Vector:
     """All variables. Those that are named, or have equal bounds, keep their guesses."""
-    from scipy.sparse.csgraph import structural_rank
-
     square = _FreeVariables(equations, fixed)
     free = newton.solve(square)
     here = newton.Linearisation(square, free)
     residuals = square.residuals(free)  # Last, so that a component is left at the solution.
-    if structural_rank(here.matrix) < len(free):
+    is_met = here.error(residuals) < square.tolerance
+    if not here.has_full_pattern or (is_met and newton.unfixed_variables(square, free, here)):
         raise ConvergenceError("The equations do not fix every variable.")
-    if not here.error(residuals) < square.tolerance:
-        worst = int(np.argmax(np.abs(here.weights * residuals)))
+    if not is_met:
+        worst = here.worst(residuals)
         raise ConvergenceError(
             f"The equations did not converge: number {worst + 1} is off by {residuals[worst]:.3g}."
         )

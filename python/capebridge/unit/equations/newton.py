@@ -1,6 +1,5 @@
 """Solves a square set of equations within bounds."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -14,6 +13,13 @@ TRIAL_FAILURES = (ThermoError, ArithmeticError, ValueError)
 
 _MOST_STEPS = 60
 _SHORTEST_STEP = 1e-4
+_ROUND_OFF = 4 * np.finfo(float).eps
+_SETTLED = 1e3
+"""Times the tolerance: the longest scaled step that may be left at a solution."""
+_MOST_REFINEMENTS, _SHORTEST_REFINEMENT = 8, 0.05
+_NEARLY_SINGULAR = 1e6
+_APART = 0.01
+"""Of a variable's scale: how far from a solution to look for another."""
 
 
 class Equations(Protocol):
@@ -38,25 +44,60 @@ class Linearisation:
 
         self._scale = equations.scale
         scaled = equations.jacobian(x) @ sparse.diags_array(self._scale)
-        norms = abs(scaled).max(axis=1).toarray().ravel()
+        sizes = abs(scaled)
+        norms = sizes.max(axis=1).toarray().ravel()
         self.weights: Vector = 1 / np.where(norms > 0, norms, 1.0)
+        # This counts only where a variable has grown far beyond its scale.
+        self._round_off = _ROUND_OFF * (sizes @ np.abs(x / self._scale))
         self.matrix: Any = (sparse.diags_array(self.weights) @ scaled).tocsc()
         self.matrix.eliminate_zeros()
-        # Where it is singular, take the shortest step that does best.
-        self._solve: Callable[[Vector], Vector] = lambda right: linalg.lsmr(
-            self.matrix, right, atol=1e-14, btol=1e-14
-        )[0]
+        self.has_full_pattern: bool = csgraph.structural_rank(self.matrix) == len(x)
+        """Whether each variable can be given an equation of its own that depends on it."""
+        self._factors: Any = None
         # SuperLU prints BLAS errors to the terminal if the pattern itself is singular.
-        if csgraph.structural_rank(self.matrix) == len(x):
+        if self.has_full_pattern:
             with suppress(RuntimeError):
-                self._solve = linalg.splu(self.matrix).solve
+                self._factors = linalg.splu(self.matrix)
 
     def step(self, residuals: Vector) -> Vector:
-        return -self._scale * self._solve(self.weights * residuals)
+        """Newton's step; or where the matrix is singular, the shortest step that does best."""
+        from scipy.sparse.linalg import lsmr
+
+        right = self.weights * residuals
+        if self._factors is None:
+            return -self._scale * lsmr(self.matrix, right, atol=1e-14, btol=1e-14)[0]
+        step: Vector = -self._scale * self._factors.solve(right)
+        return step
 
     def error(self, residuals: Vector) -> float:
         """The largest residual, as the change of a scaled variable that would account for it."""
-        return float(np.abs(self.weights * residuals).max())
+        return float(self._errors(residuals).max())
+
+    def worst(self, residuals: Vector) -> int:
+        """The position of the equation that gives the error."""
+        return int(self._errors(residuals).argmax())
+
+    def _errors(self, residuals: Vector) -> Vector:
+        beyond: Vector = np.maximum(np.abs(residuals) - self._round_off, 0)
+        return self.weights * beyond
+
+    def loose_direction(self) -> Vector | None:
+        """A change of the scaled variables that the residuals hardly feel, if there is one.
+
+        It is found by one step of inverse iteration, and its largest entry is 1.
+        """
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        count, factors = len(self._scale), self._factors
+        if factors is None:
+            try:
+                factors = splu(sparse.csc_array(self.matrix + 1e-9 * sparse.identity(count)))
+            except RuntimeError:
+                return None
+        direction: Vector = factors.solve(np.sin(np.arange(1.0, count + 1) ** 2))
+        largest = direction[np.abs(direction).argmax()]
+        return direction / largest if _NEARLY_SINGULAR < abs(largest) < np.inf else None
 
 
 def solve(equations: Equations) -> Vector:
@@ -65,33 +106,68 @@ def solve(equations: Equations) -> Vector:
     return x if is_solved else _newton(equations, _trust_region(equations, x))[0]
 
 
+def unfixed_variables(equations: Equations, x: Vector, here: Linearisation) -> list[int]:
+    """The variables that can move away from the solution `x` with every equation still met.
+
+    That happens when one equation follows from the others, as a total balance does from the
+    compounds' balances. Equations that are only ill-conditioned lead Newton's method back to `x`.
+    """
+    if (direction := here.loose_direction()) is None:
+        return []
+    shift = _APART * equations.scale * direction
+    starts = (np.clip(x + each, equations.lower, equations.upper) for each in (shift, -shift))
+    start = max(starts, key=lambda each: float(np.abs((each - x) / equations.scale).sum()))
+    with suppress(*TRIAL_FAILURES):
+        other, is_solved = _newton(equations, start)
+        if is_solved and (moved := np.abs(other - x) / equations.scale).max() > _APART / 2:
+            return np.flatnonzero(moved > _APART / 100).tolist()
+    equations.residuals(x)  # A model may keep what its latest evaluation worked out.
+    return []
+
+
 def _newton(equations: Equations, x: Vector) -> tuple[Vector, bool]:
-    residuals = equations.residuals(x)
+    """The last point, and whether it meets the tolerance.
+
+    Small residuals are not enough while the step is still long. Beside a fast reaction's terms, a
+    balance that is off by 1 % would look met.
+    """
+    residuals, met = equations.residuals(x), []
     for _ in range(_MOST_STEPS):
         here = Linearisation(equations, x)
-        if here.error(residuals) < equations.tolerance:
-            return x, True
-        step, length = here.step(residuals), 1.0
-        size, norm = (
-            np.linalg.norm(step / equations.scale),
-            np.linalg.norm(here.weights * residuals),
-        )
-        while True:
-            trial = np.clip(x + length * step, equations.lower, equations.upper)
-            try:
-                found = equations.residuals(trial)
-                # Deuflhard's test passes good steps along which ill-scaled residuals grow.
-                shrinks = (
-                    np.linalg.norm(here.step(found) / equations.scale) < (1 - length / 4) * size
-                )
-                if shrinks or np.linalg.norm(here.weights * found) < (1 - length / 4) * norm:
-                    break
-            except TRIAL_FAILURES:
-                pass
-            if (length := length / 2) < _SHORTEST_STEP:
-                return x, False
-        x, residuals = trial, found
-    return x, False
+        step = here.step(residuals)
+        if is_met := here.error(residuals) < equations.tolerance:
+            met.append(x)
+            is_settled = np.abs(step / equations.scale).max() < _SETTLED * equations.tolerance
+            if is_settled or len(met) > _MOST_REFINEMENTS:
+                break
+        if (found := _line_search(equations, here, x, residuals, step, is_met)) is None:
+            break
+        x, residuals = found
+    return (met[-1], True) if met else (x, False)
+
+
+def _line_search(
+    equations: Equations,
+    here: Linearisation,
+    x: Vector,
+    residuals: Vector,
+    step: Vector,
+    is_met: bool,
+) -> tuple[Vector, Vector] | None:
+    """The point and residuals after the longest part of the step that is an improvement."""
+    size, norm = np.linalg.norm(step / equations.scale), np.linalg.norm(here.weights * residuals)
+    length = 1.0
+    while length >= (_SHORTEST_REFINEMENT if is_met else _SHORTEST_STEP):
+        trial, share = np.clip(x + length * step, equations.lower, equations.upper), 1 - length / 4
+        with suppress(*TRIAL_FAILURES):
+            found = equations.residuals(trial)
+            # Deuflhard's test passes good steps along which ill-scaled residuals grow.
+            if np.linalg.norm(here.step(found) / equations.scale) < share * size or (
+                not is_met and np.linalg.norm(here.weights * found) < share * norm
+            ):
+                return trial, found
+        length /= 2
+    return None
 
 
 def _trust_region(equations: Equations, x: Vector) -> Vector:
