@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 from capebridge import InputError
-from capebridge.members.quantities import quantity_or_text, to_any_si, to_si
+from capebridge.members.quantities import conversion, quantity_or_text, to_any_si, to_si
 
 
 @pytest.mark.parametrize(
@@ -98,6 +98,20 @@ def test_a_prefix_that_the_trade_reads_otherwise_warns():
 def test_with_no_dimension_to_go_by_nothing_is_guessed():
     texts = ["10 Bar", "1,3-butadiene", "1,2", "2 bar"]
     assert quantity_or_text(texts) == [*texts[:3], 2e5]
+
+
+@pytest.mark.parametrize("unit", ["C", "F", "R", "Btu/(lb F)", "kg/cm2", "lb/in^2", "Mm3/day"])
+def test_with_no_dimension_to_go_by_a_unit_of_two_meanings_is_refused(unit):
+    with pytest.raises(InputError, match="ambiguous"):
+        quantity_or_text(f"25 {unit}")
+    with pytest.raises(InputError, match="ambiguous"):
+        conversion(unit)
+
+
+def test_with_no_dimension_to_go_by_clear_units_are_read():
+    texts = ["3 bar g", "3 bar (a)", "77 °F", "2 F/m2", "4 kJ/(kg C)", "4 J/(K g)", "1 kgf/cm2"]
+    assert quantity_or_text(texts) == pytest.approx([401325, 3e5, 298.15, 2, 4e3, 4e3, 98066.5])
+    assert conversion("bar(g)") == pytest.approx((1e5, 101325))
 
 
 def test_a_difference_has_no_offset():

@@ -56,6 +56,10 @@ def value_of(parameter: Parameter[Any], text: str) -> object:
         return _variable(text.strip())
     if isinstance(parameter, Array):
         items = re.split(r";|,\s|\t|\n", text.strip().strip("[]"))
+        if len(items) == 1 and re.search(r"\d,\d", items[0]):
+            raise InputError(
+                f"{text!r} is ambiguous. Write a point for decimals, and ; between the items."
+            )
         return [to_si(item, parameter.unit, parameter.difference) for item in items if item.strip()]
     if isinstance(parameter, Real) and not text.strip():
         return math.nan

@@ -32,6 +32,15 @@ _DOUBTFUL = {
 }
 _MISLEADING_PREFIX = re.compile(r"\b(?:(?:M[mM]|[kK][mM])(?:\^|\*\*)?3|Mbar[ag]?)\b")
 """Nobody means a cubic megametre by Mm3, but some mean a thousand m3 and some a million."""
+_DETACHED_MARK = re.compile(r"[\s_(-](g|gauge|a|abs)\.?\)?$", re.IGNORECASE)
+_TWO_MEANINGS = {
+    r"^C$": "degC, or coulomb",
+    r"\bF\b(?!/c?m\b)": "degF, or farad",
+    r"\bR\b": "degR",
+    r"^kg/cm(\*\*|\^)2$": "kgf/cm2 for a pressure, or kilogram/cm2",
+    r"^lb/in(\*\*|\^)2$": "psi for a pressure, or pound/in2",
+}
+"""Units that pint reads otherwise than a process engineer, with what to write for them."""
 
 
 def to_si(value: object, unit: str, difference: bool = False) -> float:
@@ -49,13 +58,7 @@ def to_any_si(value: object, units: tuple[str, ...], difference: bool = False) -
         return number, units[0]
     if not difference and units == ("K",) and re.search("delta_|Δ", typed):
         raise InputError(f"{value!r} is a temperature difference, and this is a temperature.")
-    if _MISLEADING_PREFIX.search(typed):
-        raise InputError(
-            f"The prefix in {value!r} is ambiguous. Write the number in full, with none."
-        )
-    for pattern, meaning in _DOUBTFUL.items():
-        if re.search(pattern, joined_words(typed)):
-            warnings.warn(f"{value!r} is taken in {meaning}.", InputWarning, stacklevel=2)
+    _check_trade_usage(typed, value)
     if found := _fitting(number, typed, units, difference, value):
         return found
     mark = _PRESSURE_MARK.fullmatch(typed)
@@ -72,9 +75,10 @@ def conversion(unit: str, difference: bool = False) -> tuple[float, float]:
     if not unit:
         return 1.0, 0.0
     typed = _split(f"1 {unit}", "")[1]
-    return _in_base_units(1.0, typed, True, unit)[0], _in_base_units(0.0, typed, difference, unit)[
-        0
-    ]
+    _require_one_meaning(typed, unit)
+    _check_trade_usage(typed, unit)
+    factor = _of_any_dimension(1.0, typed, True, unit)
+    return factor, _of_any_dimension(0.0, typed, difference, unit)
 
 
 def parameter_value(parameter: Parameter[Any], value: object) -> object:
@@ -86,15 +90,47 @@ def parameter_value(parameter: Parameter[Any], value: object) -> object:
 
 
 def quantity_or_text(value: object) -> object:
-    """For a variable of no declared unit: "2 bar" is 200000.0, and other text stays text."""
+    """For a variable of no declared unit: "2 bar" is 200000.0, and other text stays text.
+
+    Raises InputError for a unit such as C, which only a known dimension makes clear.
+    """
     if isinstance(value, list):
         return [quantity_or_text(item) for item in value]
-    with suppress(InputError):
+    try:
         number, typed = _split(value, "")
         # "1-butene" is a name, and "10" in quotes is meant as text.
-        if typed and not typed.startswith("-"):
-            return _in_base_units(number, typed, False, value)[0]
-    return value
+        if not typed or typed.startswith("-"):
+            return value
+        converted = _of_any_dimension(number, typed, False, value)
+    except InputError:
+        return value
+    _require_one_meaning(typed, value)
+    _check_trade_usage(typed, value)
+    return converted
+
+
+def _of_any_dimension(number: float, typed: str, difference: bool, shown: object) -> float:
+    if _DETACHED_MARK.search(typed):  # To pint, "bar g" is bars times grams.
+        with suppress(InputError):
+            return to_si(f"{number!r} {typed}", "Pa", difference)
+    return _in_base_units(number, typed, difference, shown)[0]
+
+
+def _require_one_meaning(typed: str, shown: object) -> None:
+    for pattern, cure in _TWO_MEANINGS.items():
+        if re.search(pattern, for_pint(typed)):
+            raise InputError(f"The unit in {shown!r} is ambiguous here. Write {cure}.")
+
+
+def _check_trade_usage(typed: str, shown: object) -> None:
+    """Refuses, or warns of, a prefix or a name that trades read differently."""
+    if _MISLEADING_PREFIX.search(typed):
+        raise InputError(
+            f"The prefix in {shown!r} is ambiguous. Write the number in full, with none."
+        )
+    for pattern, meaning in _DOUBTFUL.items():
+        if re.search(pattern, joined_words(typed)):
+            warnings.warn(f"{shown!r} is taken in {meaning}.", InputWarning, stacklevel=3)
 
 
 def _fitting(
