@@ -1,8 +1,11 @@
-"""Starting another Python from inside a simulator."""
+"""Starting another Python, or any other program, from inside a simulator."""
 
 import os
 import sys
 from pathlib import Path
+
+NO_WINDOW = 0x08000000 if sys.platform == "win32" else 0
+"""CREATE_NO_WINDOW. Without it, a program started from a simulator flashes up a console."""
 
 
 def python_program() -> str:

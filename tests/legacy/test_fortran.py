@@ -5,6 +5,7 @@ import pytest
 
 from capebridge import CapeBridgeError, DefinitionError, InputError
 from capebridge.legacy import FortranRoutine, In, InOut, LegacyError, Out
+from capebridge.legacy.helper import Helper
 
 SOURCE = Path(__file__).with_name("routines.f90")
 ARGUMENTS = {
@@ -45,6 +46,28 @@ def test_an_isolated_routine_cannot_end_this_process(how, words):
     assert routine(how=0).result == 1
 
 
+def test_an_interrupted_call_does_not_answer_the_next(monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    routine = FortranRoutine(SOURCE, "Convert", ARGUMENTS, isolated=True)
+    routine(**INPUTS)
+    with monkeypatch.context() as patch:
+        patch.setattr(Helper, "_reply", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            routine(**INPUTS)
+    assert routine(**INPUTS | {"factor": 0.0}).totals == pytest.approx([1e5, 3e5, 5e5])
+
+
+def test_an_edit_of_an_included_file_is_compiled(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    source = tmp_path / "rate.f90"
+    source.write_text("integer function rate()\n  INCLUDE 'k.inc'\n  rate = k\nend function\n")
+    for k in (2, 3):
+        (tmp_path / "k.inc").write_text(f"integer, parameter :: k = {k}\n")
+        assert FortranRoutine(source, "rate", {}, returns=Out(type="integer"))().result == k
+
+
 def test_isolation_starts_python_and_not_the_simulator(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "Simulator.exe"))
     assert FortranRoutine(SOURCE, "Convert", ARGUMENTS, isolated=True)(**INPUTS).name == "seen"
@@ -58,6 +81,8 @@ def test_isolation_starts_python_and_not_the_simulator(monkeypatch, tmp_path):
     [
         {"n": 4},
         {"n": 2.5},
+        {"n": -1},
+        {"n": "three"},
         {"factor": float("nan")},
         {"factor": 1e60},
         {"name": "too long"},

@@ -2,19 +2,17 @@
 
 import json
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, Self, cast
 
 from capebridge.editor.modal import wait_painting
-from capebridge.interpreter import python_environment, python_program
+from capebridge.interpreter import NO_WINDOW, python_environment, python_program
 from capebridge.standard.errors import SetupError
 
 REQUEST = b"request: "
 """Marks a line for us among whatever else a Python prints."""
 
-_NO_CONSOLE = 0x08000000 if sys.platform == "win32" else 0
 _CURE = "Nothing was changed. `capebridge doctor` checks the installation."
 
 
@@ -27,7 +25,7 @@ class Window:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 env=python_environment(),
-                creationflags=_NO_CONSOLE,
+                creationflags=NO_WINDOW,
             )
         except OSError as error:
             raise SetupError(f"The editor cannot be started: {error}. {_CURE}") from error

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from capebridge.members.numbers import as_number
 from capebridge.members.quantities import conversion
 from capebridge.standard.errors import DefinitionError, InputError
 from capebridge.text import suggest
@@ -22,7 +23,7 @@ class Argument:
     """
 
     unit: str = ""
-    shape: int | str | tuple[int | str, ...] = ()
+    shape: int | str | tuple[int | str, ...] | list[int | str] = ()
     type: str = "double"
     difference: bool = False
 
@@ -39,12 +40,10 @@ class Argument:
 
     @property
     def dimensions(self) -> tuple[int | str, ...]:
-        return self.shape if isinstance(self.shape, tuple) else (self.shape,)
+        return tuple(self.shape) if isinstance(self.shape, tuple | list) else (self.shape,)
 
     def to_routine(self, name: str, inputs: Mapping[str, Any]) -> Any:
-        shape = tuple(
-            each if isinstance(each, int) else int(inputs[each]) for each in self.dimensions
-        )
+        shape = tuple(_length(each, inputs) for each in self.dimensions)
         if not self.is_input:
             # NaN shows what the routine leaves unset.
             blank = {"double": np.nan, "real": np.nan, "character": ord(" ")}.get(self.type, 0)
@@ -81,6 +80,18 @@ class Argument:
     @cached_property
     def _conversion(self) -> tuple[float, float]:
         return conversion(self.unit, self.difference)
+
+
+def _length(dimension: int | str, inputs: Mapping[str, Any]) -> int:
+    if isinstance(dimension, int):
+        return dimension
+    length = as_number(inputs[dimension])
+    if length is None or length < 0 or not length.is_integer():
+        raise InputError(
+            f"{dimension} is the length of an array, so it must be a whole number from 0 upwards, "
+            f"not {inputs[dimension]!r}."
+        )
+    return int(length)
 
 
 class In(Argument):

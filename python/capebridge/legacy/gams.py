@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from capebridge.legacy.library import NO_WINDOW
-from capebridge.properties.state import as_number
+from capebridge.interpreter import NO_WINDOW
+from capebridge.members.numbers import as_number
 from capebridge.standard.errors import InputError, LegacyError, SetupError
 
 _EXIT_CODES = {

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from capebridge.interpreter import python_program
+from capebridge.interpreter import NO_WINDOW, python_program
 from capebridge.legacy import library
 from capebridge.members.values import from_json, to_json
 from capebridge.standard.errors import CapeBridgeError, LegacyError
@@ -40,7 +40,7 @@ class Helper:
         command = [python_program(), "-I", "-c", _SERVE, *sys.path, ours]
         try:
             self._process = subprocess.Popen(
-                command, env=environment, creationflags=library.NO_WINDOW, **pipes
+                command, env=environment, creationflags=NO_WINDOW, **pipes
             )
         except OSError as error:
             raise LegacyError(
@@ -58,10 +58,14 @@ class Helper:
     def call(self, request: list[Any], time_limit: float) -> list[Any]:
         assert self._process.stdin
         self._printed.clear()
-        with suppress(OSError):  # If it has died, the missing reply says so.
-            self._process.stdin.write(json.dumps(to_json(request)).encode() + b"\n")
-            self._process.stdin.flush()
-        reply = self._reply(f"The routine {request[1]}", time_limit)
+        try:
+            with suppress(OSError):  # If it has died, the missing reply says so.
+                self._process.stdin.write(json.dumps(to_json(request)).encode() + b"\n")
+                self._process.stdin.flush()
+            reply = self._reply(f"The routine {request[1]}", time_limit)
+        except BaseException:
+            self.stop()  # After Ctrl+C, the late reply would pass for the next call's.
+            raise
         if isinstance(reply, str):
             raise LegacyError(reply)
         return list(reply)

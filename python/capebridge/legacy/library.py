@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
+from capebridge.interpreter import NO_WINDOW
 from capebridge.legacy.arguments import TYPES
 from capebridge.standard.errors import LegacyError, SetupError
 
-NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-"""Without this flag, a program started from a simulator flashes up a console."""
-
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 SOURCES = (".f", ".for", ".f77", ".f90", ".f95")
+_INCLUDE = re.compile(rb"""^[ \t]*#?[ \t]*include[ \t]*['"](.+?)['"]""", re.I | re.M)
+_COMPILE_SECONDS = 300
 
 
 def locate(path: Path) -> Path:
@@ -68,7 +69,7 @@ def _compiled(source: Path) -> Path:
     home = (
         os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     )
-    digest = hashlib.sha256(source.read_bytes()).hexdigest()[:16]
+    digest = hashlib.sha256(_text_with_includes(source)).hexdigest()[:16]
     library = Path(home, "capebridge-fortran", f"{source.stem}-{digest}{SUFFIX}")
     if library.is_file():
         return library
@@ -82,17 +83,36 @@ def _compiled(source: Path) -> Path:
     with tempfile.TemporaryDirectory(dir=library.parent) as folder:
         options = ["-shared", "-O2", "-static" if sys.platform == "win32" else "-fPIC"]
         command = [compiler, *options, str(source), "-o", library.name]
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            input="",
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=300,
-            creationflags=NO_WINDOW,
-        )
+        try:
+            done = subprocess.run(
+                command,
+                cwd=folder,
+                input="",
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=_COMPILE_SECONDS,
+                creationflags=NO_WINDOW,
+            )
+        except subprocess.TimeoutExpired:
+            raise LegacyError(
+                f"gfortran did not compile {source} in {_COMPILE_SECONDS} s. Compile it yourself, "
+                f"and put {source.stem}{SUFFIX} beside it."
+            ) from None
         if done.returncode:
             raise LegacyError(f"gfortran cannot compile {source}:\n{done.stderr[-2000:]}")
         Path(folder, library.name).replace(library)
     return library
+
+
+def _text_with_includes(source: Path) -> bytes:
+    """All that the library is compiled from. Old codes keep their constants in INCLUDE files."""
+    files, texts = [source], []
+    for file in files:  # The list grows as more are found.
+        texts.append(file.read_bytes())
+        for name in _INCLUDE.findall(texts[-1]):
+            for folder in (source.parent, file.parent):
+                included = (folder / name.decode(errors="replace")).resolve()
+                if included.is_file() and included not in files:
+                    files.append(included)
+    return b"".join(texts)
