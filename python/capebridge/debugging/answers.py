@@ -71,18 +71,14 @@ class Answering(Thermo):
 
     def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
         question = f"{wanted.name} of {phase.label}", _state(phase)
-        return self._numbers(question, lambda: self.source.calculate_property(wanted, phase))
+        return self.numbers(question, lambda: self.source.calculate_property(wanted, phase))
 
     def two_phase_property(self, wanted: Property, first: PhaseState, second: PhaseState) -> Vector:
         question = f"{wanted.name} of {first.label}, {second.label}", _state(first) + _state(second)
-        return self._numbers(
-            question, lambda: self.source.two_phase_property(wanted, first, second)
-        )
+        return self.numbers(question, lambda: self.source.two_phase_property(wanted, first, second))
 
     def pure_property(self, name: str, value: float) -> Vector:
-        return self._numbers(
-            (name, (float(value),)), lambda: self.source.pure_property(name, value)
-        )
+        return self.numbers((name, (float(value),)), lambda: self.source.pure_property(name, value))
 
     def constant(self, name: str) -> Sequence[float | str | None] | Vector:
         values = self.answer(
@@ -90,7 +86,7 @@ class Answering(Thermo):
         )
         return tuple(values) if any(isinstance(each, str) for each in values) else frozen(values)
 
-    def _numbers(self, question: Question, ask: Callable[[], Vector]) -> Vector:
+    def numbers(self, question: Question, ask: Callable[[], Vector]) -> Vector:
         return frozen(self.answer(question, lambda: ask().tolist()))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from capebridge.debugging.answers import Answering, Recorded, Recorder
+from capebridge.debugging.reactions import AnsweredReactions
 from capebridge.loading.failures import describe
 from capebridge.loading.references import SCRIPT, ModelReference
 from capebridge.members import Model
@@ -23,6 +24,7 @@ from capebridge.text import decode
 from capebridge.unit.base import Unit
 from capebridge.unit.layout import layout_of
 from capebridge.unit.ports import Carries, Socket
+from capebridge.unit.reaction_source import hand_reactions, handed_reactions
 from capebridge.unit.run import Run, Runnable
 
 FORMAT = 1
@@ -43,6 +45,15 @@ def recorded(
             ports.setdefault(link.thermo, []).append(port)
     others = [(Recorder(thermo), names) for thermo, names in ports.items()]
     recording = _connected(run.unit, recorder, run.transfers, others)
+    found_late: dict[str, Recorder] = {}
+
+    def own_package(port: str) -> Thermo | None:
+        ask = run.progress.own_package
+        return found_late.setdefault(port, Recorder(own)) if ask and (own := ask(port)) else None
+
+    recording.progress.own_package = own_package
+    if reactions := handed_reactions(run.unit):
+        hand_reactions(run.unit, AnsweredReactions(recorder, reactions))
     try:
         yield recording
     except (Exception, SystemExit) as error:
@@ -59,6 +70,8 @@ def recorded(
             "connected": list(run.transfers),
             **_answers_of(recorder),
             "packages": [{"ports": names, **_answers_of(each)} for each, names in others],
+            "outlet_packages": {port: _answers_of(each) for port, each in found_late.items()},
+            "has_reactions": reactions is not None,
         }
         path = folder / f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60]}-failed.json"
         try:
@@ -68,6 +81,8 @@ def recorded(
         except OSError as failure:
             error.add_note(f"(Its inputs cannot be kept in {path}: {failure.strerror}.)")
         raise
+    finally:
+        hand_reactions(run.unit, reactions)
 
 
 def replayed(path: Path, model: ModelReference | None = None) -> tuple[Run, str]:
@@ -76,6 +91,7 @@ def replayed(path: Path, model: ModelReference | None = None) -> tuple[Run, str]
     try:
         thermo = _answering(document)
         others = [(_answering(each), list(each["ports"])) for each in document.get("packages", ())]
+        found_late = {k: _answering(v) for k, v in document.get("outlet_packages", {}).items()}
         reference, entries = ModelReference.parse(document["model"]), document["members"]
         if model and reference == SCRIPT:
             moved = {"file": str(model), "code": ""}
@@ -93,7 +109,11 @@ def replayed(path: Path, model: ModelReference | None = None) -> tuple[Run, str]
     assert isinstance(hosted.instance, Unit)
     if gone := connected.keys() - layout_of(hosted.instance).sockets.keys():
         raise InputError(f"The model no longer has the port {min(gone)}, which was connected.")
-    return _connected(hosted.instance, thermo, connected, others), error
+    if document.get("has_reactions"):
+        hand_reactions(hosted.instance, AnsweredReactions(thermo))
+    run = _connected(hosted.instance, thermo, connected, others)
+    run.progress.own_package = lambda port: found_late.pop(port, None)
+    return run, error
 
 
 def _answers_of(recorder: Recorder) -> dict[str, Any]:
