@@ -59,6 +59,8 @@ def run_monitor(monitor: Monitor, flowsheet: SolvedFlowsheet) -> None:
     monitor._capebridge_stage = "calculating"
     try:
         monitor.observe(flowsheet)
+        for name, each in layout.saved.items():
+            each.copied(values[name])  # Refuses now what would otherwise fail the host's Save.
     except BaseException:
         values.update(before | layout.no_results)
         raise

@@ -53,7 +53,7 @@ class _Session:
 
 
 class ServedEquations(ServedObject):
-    """The part of a served unit. The set is made at the first call, from the feeds of that time."""
+    """A base of ServedUnit. The set is made at the first call, from the feeds of that time."""
 
     _session: _Session | None = None
     _is_lost = False

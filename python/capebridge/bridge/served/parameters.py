@@ -119,8 +119,8 @@ class Specification(ServedObject):
         """UNDEFINED is how a host says empty text, an empty array or no number."""
         if isinstance(self.parameter, Array) and isinstance(value, str):
             return row_from_text(value, self.name)
-        if isinstance(self.parameter, Array) and as_number(value) is not None:
-            return (value,)
+        if isinstance(self.parameter, Array) and (number := as_number(value)) is not None:
+            return (number,)
         undefined = {"CAPE_OPTION": "", "CAPE_ARRAY": (), "CAPE_REAL": math.nan}
         return undefined.get(_KINDS[kind_of(self.parameter)][1]) if value is None else value
 

@@ -21,10 +21,7 @@ from capebridge.properties import Phase, Stream, Thermo, Vector
 from capebridge.properties.compounds import split_flows
 from capebridge.properties.state import PhaseState
 from capebridge.properties.stream import Content
-from capebridge.standard.errors import (
-    InputError,
-    NotAvailableError,
-)
+from capebridge.standard.errors import InputError, NotAvailableError
 from capebridge.text import suggest
 
 _KIND_WITH: dict[str, ReactionKind] = {RATE: "kinetic", CONSTANT: "equilibrium"}
@@ -90,6 +87,11 @@ def unit_factors(
     amounts = np.ones(len(reactions))
     if (basis or "").lower() == "mass":
         amounts = np.array([-r.coefficients[r.key] * thermo.molar_masses[r.key] for r in reactions])
+        if name.lower() != CONSTANT.lower() and not amounts.all():
+            raise NotAvailableError(
+                f"{reactions[int(np.argmin(np.abs(amounts)))].name} does not consume its first "
+                "compound, so it has no mass basis. Write a reactant first."
+            )
     if name.lower() == RATE.lower():
         return amounts / rate_unit
     return 1 / amounts if name.lower() == HEAT.lower() else np.ones(len(reactions))

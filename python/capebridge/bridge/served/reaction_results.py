@@ -8,10 +8,7 @@ from capebridge.bridge.host.messages import Outbox
 from capebridge.bridge.host.reactions import OVERALL
 from capebridge.bridge.served.base import ServedObject, serves
 from capebridge.properties.material.catalogue import Names, listed
-from capebridge.standard.errors import (
-    CallOrderError,
-    InputError,
-)
+from capebridge.standard.errors import CallOrderError, InputError
 
 
 class ReactionResults(ServedObject):

@@ -195,10 +195,8 @@ class ServedReactions(ServedModel, ReactionResults):
             assert thermo
             reactions = self.usable_model().on(thermo)
             by_name = {each.name: each for each in reactions.reactions}
-            chosen, state = (
-                [by_name[name] for name in wanted],
-                reacting_state(self._material, thermo, label),
-            )
+            chosen = [by_name[name] for name in wanted]
+            state = reacting_state(self._material, thermo, label)
             found = {
                 name: unit_factors(name, chosen, thermo, basis, self.quirks.reactions.rate_unit)
                 * property_values(known[name.lower()], chosen, reactions, *state, all_asked=not ids)
@@ -224,6 +222,7 @@ class ServedReactions(ServedModel, ReactionResults):
         return written_reactions(self.usable_model())
 
     def _kind_of(self, name: str | None) -> ReactionKind:
+        """Raises InputError if there is no such reaction."""
         if name is None or name not in (written := self._written()):
             raise InputError(
                 f"There is no reaction {name!r}. {suggest(str(name), self._written())}"

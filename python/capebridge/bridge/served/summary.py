@@ -1,4 +1,4 @@
-"""The report of a unit that declares none: its parameters and their values."""
+"""The report of a unit or monitor that declares none: its parameters and their values."""
 
 import math
 

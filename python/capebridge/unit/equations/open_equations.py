@@ -17,7 +17,8 @@ from capebridge.unit.equations.port_variables import PortVariables
 from capebridge.unit.run import Run
 
 MOST_ENTRIES = 500_000
-_SHORTEST_RUN = 4
+_PARTS = 4
+"""Into how many a group of variables is split, in the search for those that outlets feel."""
 
 
 def open_equations(
@@ -39,7 +40,7 @@ class OpenEquations:
             raise InputError(f"{type(run.unit).__name__} is not an EquationUnit.")
         self._unit = run.unit
         self.run = run
-        """A host whose streams last for one call gives a new one for each."""
+        """A simulator's streams last for one call, so its side replaces this at every call."""
         run.validate()
         materials = [name for name, link in run.links.items() if isinstance(link, Stream)]
         feeds = {name: self._feed(name) for name in materials if self._is_inlet(name)}
@@ -57,13 +58,13 @@ class OpenEquations:
         )
         self.variable_names = self._own.variable_names + [n for each in ports for n in each.names]
         self.given = [int(i) for each in ports for i in each.given]
-        """The positions that the feeds fix. There are so many more variables than equations."""
+        """The positions that the feeds fix. The variables outnumber the equations by these."""
         self.equation_count = first - len(self.given)
         self._defined = np.array([i for each in ports for i in each.defined], int)
-        self._outlet_rows = self.equation_count - sum(
+        self._first_outlet_row = self.equation_count - sum(
             len(each.defined) for each in ports if not each.is_inlet
         )
-        """Where they start."""
+        """The outlets' equations come last."""
         self.structure = self._structure()
         """The rows and columns of the Jacobian's entries, in the order of `derivatives`."""
 
@@ -98,11 +99,11 @@ class OpenEquations:
         matrix[: self._count, : self._count] = blocks[0]
         matrix[np.arange(self._count, self.equation_count), self._defined] = 1.0
         base, steps = self._residuals(x), difference_steps(x, self.lower, self.upper, self.scale)
-        has_outlets = self._outlet_rows < self.equation_count
+        has_outlets = self._first_outlet_row < self.equation_count
         felt = self._felt_by_outlets(x, steps) if has_outlets else []
         for column in [*self.given, *felt]:
             (moved := x.copy())[column] += steps[column]
-            first = self._outlet_rows if column < self._count else 0
+            first = self._first_outlet_row if column < self._count else 0
             change = (self._residuals(moved, with_own=not first) - base)[first:]
             matrix[first:, [column]] = change[:, None] / (moved[column] - x[column])
         values: Vector = matrix.tocsr()[self.structure]
@@ -114,21 +115,22 @@ class OpenEquations:
         return values
 
     def _felt_by_outlets(self, x: Vector, steps: Vector) -> list[int]:
-        """Leaves out each run of variables whose joint step changes no outlet at all.
+        """The unit's own variables that outlets may depend on, found by stepping groups at once.
 
         The outlets of a column or a bed depend on its ends alone, and each step costs flashes.
         """
-        base = self._residuals(x, with_own=False)[self._outlet_rows :]
-        runs, felt = [np.arange(self._count)], []
-        while runs:
-            if len(run := runs.pop()) <= _SHORTEST_RUN:
-                felt += run.tolist()
+        rows = slice(self._first_outlet_row, None)
+        base = self._residuals(x, with_own=False)[rows]
+        groups, felt = [np.arange(self._count)], []
+        while groups:
+            if len(group := groups.pop()) <= _PARTS:
+                felt += group.tolist()
                 continue
-            for part in np.array_split(run, _SHORTEST_RUN):
+            for part in np.array_split(group, _PARTS):
                 # Unequal shares, so that no two steps cancel.
                 (moved := x.copy())[part] += steps[part] / np.sqrt(np.arange(len(part)) + np.pi)
-                if (self._residuals(moved, with_own=False)[self._outlet_rows :] != base).any():
-                    runs.append(part)
+                if (self._residuals(moved, with_own=False)[rows] != base).any():
+                    groups.append(part)
         return felt
 
     def start_from(self, x: Vector) -> None:
@@ -136,6 +138,7 @@ class OpenEquations:
         self._own.assign(np.clip(x, self.lower, self.upper)[: self._count])
 
     def _start(self, equations: EquationSet) -> Vector:
+        """The first probe. It notes the unit's own variables, at its last solution or its guess."""
         if equations.current() is None:
             equations.assign(equations.guess)
             vars(self._unit)["_probe"] = None
@@ -149,7 +152,7 @@ class OpenEquations:
 
         count, rows, given = self._count, self.equation_count, np.array(self.given, int)
         own = count**2 if self._own_pattern is None else self._own_pattern.nnz
-        entries = own + rows * len(given) + (rows - self._outlet_rows) * count + rows - count
+        entries = own + rows * len(given) + (rows - self._first_outlet_row) * count + rows - count
         if entries > MOST_ENTRIES:
             raise InputError(
                 f"The Jacobian would have {entries} entries, and the limit is {MOST_ENTRIES}. "
@@ -157,7 +160,7 @@ class OpenEquations:
             )
         pattern = sparse.lil_array((rows, len(self.guess)), dtype=bool)
         pattern[:count, :count] = True if self._own_pattern is None else self._own_pattern
-        pattern[self._outlet_rows :, :count] = True
+        pattern[self._first_outlet_row :, :count] = True
         pattern[:, given] = True
         pattern[np.arange(count, rows), self._defined] = True
         found = pattern.tocoo()
