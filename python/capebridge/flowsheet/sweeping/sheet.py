@@ -62,9 +62,11 @@ class Sheet:
         for row in csv.reader(line for _, line in sorted(self.lines.items())):
             cells = dict(zip(self._heading, row, strict=True))
             name = ", ".join(f"{path} = {cells[path]}" for path in others)
-            curves.setdefault(name, []).append(
-                (float(cells[across]), float(cells[result] or math.nan))
-            )
+            try:
+                point = float(cells[across]), float(cells[result] or math.nan)
+            except ValueError:
+                raise InputError(f"{result} is not a number, so it cannot be plotted.") from None
+            curves.setdefault(name, []).append(point)
         every = math.ceil(len(curves) / _MOST_CURVES)
         plot = Plot(result, f"{across}, {x_unit}" if x_unit else across, y_unit)
         for name, points in list(curves.items())[::every]:
