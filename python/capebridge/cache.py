@@ -100,15 +100,19 @@ def _records(subject: str) -> dict[bytes, bytes]:
     return records
 
 
+def user_folder(kind: str) -> Path:
+    """The user's cache of one kind. It raises RuntimeError for a user with no home folder."""
+    home = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
+    return Path(home or Path.home() / ".cache", f"capebridge-{kind}")
+
+
 @cache
 def _folder() -> Path | None:
     home = os.environ.get(VARIABLE)
     if home == "0":
         return None
     try:
-        user = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
-        home = home or str(Path(user or Path.home() / ".cache", "capebridge-data"))
-        return Path(home, f"{_PREFIX}{_version()}").absolute()
+        return Path(home or user_folder("data"), f"{_PREFIX}{_version()}").absolute()
     except (OSError, RuntimeError, ValueError, ImportError):
         return None
 

@@ -1,4 +1,20 @@
-"""Streams and the thermodynamics behind them."""
+"""Streams and the thermodynamics behind them.
+
+For any thermodynamics, a simulator's too:
+    stream, state, compounds     what a model sees
+    protocol, thermo             what a source of thermodynamics implements
+    indirect, bracket            flashes on h or s for a source that lacks them
+    many, positions, conversion, reactions, stream_table
+    material/                    the standard's material object
+
+For a package written in Python:
+    package                      PropertyPackage, on its bases phase_properties and pure_data
+    methods                      finds and calls the author's methods
+    derived, entropy, derivatives, differences     what follows from those methods
+    lumping, volatility, solids, solid_flash       liquids given as one, non-volatiles, solids
+    false_roots, watch           checks of a flash's result
+    flash/, databank/, builtin/
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,11 +1,11 @@
 """Takes a stream from one property package to another."""
 
-import re
 from contextlib import suppress
 from contextvars import ContextVar
 
 import numpy as np
 
+from capebridge.properties import positions
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.state import Specification, Vector
 from capebridge.properties.stream import Content, Stream, Thermo
@@ -57,11 +57,7 @@ def state_in(stream: Stream, package: Thermo) -> tuple[Vector, Specification]:
 
 
 def cas_numbers(thermo: Thermo) -> list[str]:
-    """Empty for a compound that has none. Hosts pad with zeros, and write 0-00-0 for none."""
-    with suppress(ThermoError):
-        texts = (str(each).strip().lstrip("0") for each in thermo.constant("casRegistryNumber"))
-        return [each if re.fullmatch(r"\d+-\d\d-\d", each) else "" for each in texts]
-    return [""] * len(thermo.compounds)
+    return positions.cas_numbers(thermo.constant, len(thermo.compounds))
 
 
 def _match(name: str, cas: str, package: Thermo, numbers: list[str]) -> int | None:

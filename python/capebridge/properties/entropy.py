@@ -19,8 +19,10 @@ from capebridge.properties.state import GAS_CONSTANT, Vector
 from capebridge.standard.compounds import UNIVERSAL_CONSTANTS
 from capebridge.standard.errors import NotAvailableError, ThermoError
 
+IDEAL_GAS_P = 1e-3
+"""Pa. At this pressure any package's vapour is an ideal gas."""
+
 _REFERENCE_P = UNIVERSAL_CONSTANTS["idealGasStateReferencePressure"]
-_IDEAL_GAS_P = 1e-3
 _ALLOWED = 2e-3
 """How far the two enthalpies may differ, as a share of the departure, or of RT / 10."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -76,7 +78,7 @@ def _implied_departure(
 
 def _gas_enthalpy(package: Source, T: float, x: Vector) -> float:
     if package._only_phase != "liquid":
-        return float(package.checked("enthalpy", "vapor", T, _IDEAL_GAS_P, x))
+        return float(package.checked("enthalpy", "vapor", T, IDEAL_GAS_P, x))
     # With no vapour, it is what each pure liquid's ln phi implies.
     total = 0.0
     for share, pure in zip(x, np.eye(len(x)), strict=True):

@@ -16,7 +16,7 @@ from capebridge.properties.state import (
 from capebridge.standard.errors import ThermoError
 from capebridge.standard.properties import Property, phase_property
 
-_PROPERTIES = {"h": phase_property("enthalpy"), "s": phase_property("entropy")}
+HEAT_PROPERTIES = {"h": phase_property("enthalpy"), "s": phase_property("entropy")}
 _ACROSS_JUMP, _ACROSS_BRANCH = 1e-9, 1e-4
 
 
@@ -30,7 +30,7 @@ class Flasher(Protocol):
 def verified(thermo: Flasher, phases: Phases, specification: Specification) -> Phases:
     """Returns the phases if they have the specified h and s."""
     for name, target in specification.given.items():
-        if name in _PROPERTIES:
+        if name in HEAT_PROPERTIES:
             miss = _miss(thermo, phases, name, target)
             if not abs(miss) <= _allowance(thermo, phases, name):
                 raise ThermoError(
@@ -88,7 +88,7 @@ def equivalent_specification(
 
 
 def _miss(thermo: Flasher, phases: Phases, name: str, target: float) -> float:
-    return float(thermo.overall_value(_PROPERTIES[name], phases)) - target
+    return float(thermo.overall_value(HEAT_PROPERTIES[name], phases)) - target
 
 
 def _allowance(thermo: Flasher, phases: Phases, name: str) -> float:

@@ -5,7 +5,7 @@ method, with a row for each state.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -75,6 +75,8 @@ class States(NamedTuple):
 def wanted_properties(names: Sequence[str]) -> list[Property]:
     if isinstance(names, str):
         raise InputError(f"Give the properties as a list: [{names!r}].")
+    if not isinstance(names, Iterable):
+        raise InputError(f"Give the properties as a list of their names, not {names!r}.")
     wanted = [phase_property(name) for name in names]
     if unfit := [each.name for each in wanted if each.is_two_phase or each.name in SPECIAL]:
         raise InputError(f"{unfit[0]} is not calculated for one phase.")

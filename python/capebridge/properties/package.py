@@ -9,14 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from capebridge.members import Model, declare, members_of, refuse_mistakes
-from capebridge.properties import (
-    false_roots,
-    solid_flash,
-    volatility,
-)
+from capebridge.properties import false_roots, solid_flash, volatility
 from capebridge.properties.compounds import Compounds, Flows, split_flows
 from capebridge.properties.databank import REFERENCE_T, Compound
-from capebridge.properties.flash import engine, margin, result
+from capebridge.properties.flash import engine, equilibrium, margin
 from capebridge.properties.flash.envelope import Envelope, envelope
 from capebridge.properties.flash.fluid import Cubic, Fluid
 from capebridge.properties.flash.memory import Memory
@@ -74,6 +70,7 @@ class PropertyPackage(Model, PhaseProperties):
     can_lump_liquids = True
 
     _has_true_roots: ClassVar[bool] = False
+    """Whether flash results are spared the test for a false root."""
     _methods: ClassVar[dict[str, str]] = {}
 
     def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
@@ -91,6 +88,7 @@ class PropertyPackage(Model, PhaseProperties):
         **parameters: object,
     ) -> None:
         """An argument that is left out takes the class attribute of its name."""
+        # A class may have a parameter of its own that is called `solids`: see _NEWER_NAMES.
         if is_parameter := not isinstance(type(self).solids, str | Collection):
             parameters, solids = parameters | ({} if solids is None else {"solids": solids}), ()
         super().__init__(**parameters)
@@ -109,7 +107,7 @@ class PropertyPackage(Model, PhaseProperties):
         self._set_solids(type(self).solids if solids is None else solids)
         if self._solids and not is_parameter:
             self.solids = tuple(np.array(self.compounds)[self._solids.mask].tolist())
-        self._held_back = volatility.positions(self.compounds, non_volatile, self._only_phase)
+        self._held_back = volatility.positions(self.position, non_volatile, self._only_phase)
         if self._has_our_flash():
             engine.prepare()
 
@@ -151,7 +149,7 @@ class PropertyPackage(Model, PhaseProperties):
     def with_parts(self, liquid: PhaseState) -> PhaseState:
         if not self._may_split(liquid.x):
             return liquid
-        (found,) = result.equilibrate(
+        (found,) = equilibrium.equilibrate(
             self, liquid.x, Specification(liquid.T, liquid.P), {"Liquid": "liquid"}, self._memory
         )
         return replace(liquid, parts=found.parts)
@@ -195,15 +193,14 @@ class PropertyPackage(Model, PhaseProperties):
     def _find_phases(
         self, z: Vector, specification: Specification, allowed: Mapping[str, PhaseKind]
     ) -> Phases:
-        phases = result.equilibrate(self, z, specification, allowed, self._memory)
+        phases = equilibrium.equilibrate(self, z, specification, allowed, self._memory)
         if not self._has_true_roots:
             false_roots.refuse_any(self, phases)
         return volatility.without_traces(phases, self._held_back) if self._held_back else phases
 
     def _has_our_flash(self) -> bool:
-        return type(self).equilibrate is PropertyPackage.equilibrate and "equilibrate" not in vars(
-            self
-        )
+        is_inherited = type(self).equilibrate is PropertyPackage.equilibrate
+        return is_inherited and "equilibrate" not in vars(self)
 
     def _as_cubic(self) -> tuple[Cubic | None, bool]:
         return None, False
@@ -212,8 +209,7 @@ class PropertyPackage(Model, PhaseProperties):
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError(f"Give the solids as a list: [{names!r}].")
         data = self.compound_data
-        self._fluids = list(range(len(data)))
-        self._solids = None
+        self._fluids, self._solids = list(range(len(data))), None  # `position` needs these.
         positions = {self.position(each) for each in names}
         positions |= {i for i, each in enumerate(data) if self._is_always_solid(each)}
         self._fluids = [i for i in self._fluids if i not in positions]
@@ -237,7 +233,7 @@ def _phase_kinds(only_phase: object) -> list[dict[str, PhaseKind]]:
 
 
 def _resolved(compounds: Iterable[str | Compound]) -> tuple[Compound, ...]:
-    if isinstance(compounds, str):
+    if isinstance(compounds, str) or not isinstance(compounds, Iterable):
         raise InputError(f"Give the compounds as a list: [{compounds!r}].")
     found = tuple(each if isinstance(each, Compound) else Compound.find(each) for each in compounds)
     if not found:

@@ -8,24 +8,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from capebridge.properties import (
-    derivatives,
-    derived,
-    entropy,
-    lumping,
-    volatility,
-)
+from capebridge.properties import derivatives, derived, entropy, lumping, volatility
 from capebridge.properties.databank import REFERENCE_T
 from capebridge.properties.derived import LN_PHI, Point
+from capebridge.properties.entropy import IDEAL_GAS_P
 from capebridge.properties.many import States, Vectorised
 from capebridge.properties.methods import checked_call
 from capebridge.properties.pure_data import PureData
-from capebridge.properties.state import (
-    GAS_CONSTANT,
-    PhaseKind,
-    PhaseState,
-    Vector,
-)
+from capebridge.properties.state import GAS_CONSTANT, PhaseKind, PhaseState, Vector
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import NoRootError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property, phase_property
@@ -33,13 +23,13 @@ from capebridge.standard.properties import Property, phase_property
 _FORMATION_H = "idealGasEnthalpyOfFormationAt25C"
 _FORMATION_G = "idealGasGibbsFreeEnergyOfFormationAt25C"
 _FORMATION_P = 1e5
-_IDEAL_GAS_P = 1e-3
 _SHIFTED = {
     "enthalpyF": "enthalpy",
     "enthalpyNF": "enthalpy",
     "entropyF": "entropy",
     "entropyNF": "entropy",
 }
+"""Properties that differ from h or s only in their reference state."""
 
 
 class PhaseProperties(PureData):
@@ -160,14 +150,14 @@ class PhaseProperties(PureData):
     def _shift(self, name: str) -> Vector:
         """From the author's reference state to the ideal gases, or their elements, at 298.15 K."""
         gas = Point(
-            self._evaluate, "vapor", REFERENCE_T, _IDEAL_GAS_P, np.zeros(len(self.compounds))
+            self._evaluate, "vapor", REFERENCE_T, IDEAL_GAS_P, np.zeros(len(self.compounds))
         )
         is_fluid = ~self.solid_at(REFERENCE_T, _FORMATION_P)
         shift: Vector = -np.array(gas.each_pure(_SHIFTED[name])) * is_fluid
         if name == "enthalpyF":
             shift += self._formation(_FORMATION_H)
         if name.startswith("entropy"):
-            shift += GAS_CONSTANT * math.log(_FORMATION_P / _IDEAL_GAS_P) * is_fluid
+            shift += GAS_CONSTANT * math.log(_FORMATION_P / IDEAL_GAS_P) * is_fluid
         if name == "entropyF":
             shift += (self._formation(_FORMATION_H) - self._formation(_FORMATION_G)) / REFERENCE_T
         if lacking := ", ".join(np.array(self.compounds)[np.isnan(shift)]):

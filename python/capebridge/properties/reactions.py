@@ -29,6 +29,10 @@ def first_reactants(reactions: str, thermo: Thermo) -> list[int]:
 
 
 def split_reactions(reactions: str) -> list[str]:
+    if not isinstance(reactions, str):
+        raise InputError(
+            f"Give the reactions as one text, with ; or a new line between them, not {reactions!r}."
+        )
     return [text.strip() for text in re.split(r"[;\n]", reactions) if text.strip()]
 
 

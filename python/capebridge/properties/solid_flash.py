@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from capebridge.properties.databank import REFERENCE_T
+from capebridge.properties.indirect import HEAT_PROPERTIES
 from capebridge.properties.state import (
     Flash,
     Mask,
@@ -16,14 +17,13 @@ from capebridge.properties.state import (
     frozen,
 )
 from capebridge.standard.errors import ThermoError
-from capebridge.standard.properties import Property, phase_property
+from capebridge.standard.properties import Property
 
 LABEL = "Solid"
 
 Total = Callable[[Property, Phases], float | Vector]
 """Gives a property of all the phases together."""
 
-_PROPERTIES = {"h": "enthalpy", "s": "entropy"}
 _COLDEST, _HOTTEST = 10.0, 6000.0
 
 
@@ -64,7 +64,7 @@ def _with_heat(
     from scipy.optimize import brentq
 
     name, P = "h" if specification.s is None else "s", specification.P
-    target, wanted = specification.given[name], phase_property(_PROPERTIES[name])
+    target, wanted = specification.given[name], HEAT_PROPERTIES[name]
     if P is None:
         raise ThermoError(f"With solids, a flash on {name} needs P.")
 
@@ -79,9 +79,8 @@ def _with_heat(
             )
     T = brentq(miss, T, T * factor, xtol=1e-10)
     phases = whole(Specification(T, P))
-    if not fluid_share or abs(float(total(wanted, phases)) - target) <= (
-        1e-4 if name == "h" else 1e-7
-    ):
+    allowed = 1e-4 if name == "h" else 1e-7
+    if not fluid_share or abs(float(total(wanted, phases)) - target) <= allowed:
         return phases
     solid = phases[-1]
     left = (target - solid.fraction * float(total(wanted, (solid,)))) / fluid_share

@@ -17,6 +17,7 @@ from capebridge.properties.derived import LN_PHI, RULES, Point
 from capebridge.properties.differences import slope
 from capebridge.properties.flash.answers import Source
 from capebridge.properties.state import GAS_CONSTANT, Vector, frozen
+from capebridge.properties.volatility import KEPT_IN, KEPT_OUT
 from capebridge.standard.compounds import ATMOSPHERE, CONSTANTS, OF_T_OR_P, standard_name
 from capebridge.standard.errors import InputError, NotAvailableError
 from capebridge.standard.properties import Property, phase_property
@@ -56,8 +57,6 @@ _STAND_IN_FITS = (
     "idealGasEnthalpy",
     "idealGasEntropy",
 )
-_KEPT_OUT, _KEPT_IN = 200.0, -50.0
-"""The ln phi of a compound in a phase. With them, a simulator's own flash parts the solids too."""
 _OF_COMPRESSIBLE = ("heatCapacityCv", "speedOfSound")
 _SUMS = ("enthalpy", "entropy", "volume")
 
@@ -107,12 +106,12 @@ class Solids:
         if stem in _SUMS:
             return self._sum(package, wanted, at, share)
         if stem == LN_PHI and is_solid:
-            inside = np.where(self.mask, _KEPT_IN, _KEPT_OUT)
+            inside = np.where(self.mask, KEPT_IN, KEPT_OUT)
             return np.zeros((len(at.x),) * wanted.rank) if wanted.derivative else inside
         if not is_solid:
             values = self._padded(self._fluid(package, at)(name), wanted.rank)
             if name == LN_PHI:
-                return np.where(self.mask, _KEPT_OUT, values)
+                return np.where(self.mask, KEPT_OUT, values)
             return values / (share or 1.0) if wanted.derivative == "Dmoles" else values
         if wanted.derivative or stem not in package._methods:
             return package._derive(name, at)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from capebridge.properties.compounds import Compounds
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.flash.corresponding import reduced_state
 from capebridge.properties.flash.kernels.model import is_one_root
@@ -17,17 +16,21 @@ from capebridge.properties.state import Phases, Vector, frozen
 from capebridge.standard.errors import InputError, NoRootError
 from capebridge.standard.properties import phase_property
 
-_IN_VAPOR = 200.0
-"""The ln phi that such a compound has in a vapour. A simulator's own flash then leaves it out."""
-_LOWEST_IN_LIQUID = -50.0
+KEPT_OUT, KEPT_IN = 200.0, -50.0
+"""The ln phi of a compound in a phase that it never enters, and in one that it never leaves.
+
+With them, a simulator's own flash parts the compounds as ours does.
+"""
 
 
-def positions(compounds: Compounds, names: Iterable[str] | None, only_phase: object) -> list[int]:
+def positions(
+    position_of: Callable[[str], int], names: Iterable[str] | None, only_phase: object
+) -> list[int]:
     if names is None:
         return []
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"Give the non-volatile compounds as a list: [{names!r}].")
-    found = sorted({compounds.index(name) for name in names})
+    found = sorted({position_of(name) for name in names})
     if found and only_phase == "vapor":
         raise InputError("A package with only a vapour cannot have non-volatile compounds.")
     return found
@@ -63,18 +66,15 @@ def ln_phi(
         if values.shape != (len(x),) * rank or values.dtype.kind not in "fiu":
             return given
         values = values.astype(np.float64)
-        if name == LN_PHI and _lone_root_kind(method, values, held, phase, T, P, x) not in (
-            None,
-            phase,
-        ):
-            raise NoRootError(f"There is no {phase} at {T:.8g} K and {P:.8g} Pa.")
+        if name == LN_PHI:
+            kind = _lone_root_kind(method, values, held, phase, T, P, x)
+            if kind and kind != phase:
+                raise NoRootError(f"There is no {phase} at {T:.8g} K and {P:.8g} Pa.")
         own = values[..., held]
         if phase == "vapor":
-            values[..., held] = _IN_VAPOR if name == LN_PHI else 0.0
+            values[..., held] = KEPT_OUT if name == LN_PHI else 0.0
         else:
-            values[..., held] = np.where(
-                np.isfinite(own), own, _LOWEST_IN_LIQUID * (name == LN_PHI)
-            )
+            values[..., held] = np.where(np.isfinite(own), own, KEPT_IN * (name == LN_PHI))
         return values
 
     return checked_call(amended, (len(x),) * rank, phase, T, P, x)

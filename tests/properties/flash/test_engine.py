@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from capebridge.properties.flash import engine
+from capebridge.properties.flash import code_cache, engine
 from capebridge.standard.errors import SetupError
 from tools.build import ROOT
 
@@ -64,3 +64,18 @@ def test_a_cache_that_cannot_be_written(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     with pytest.raises(SetupError, match="cannot be compiled into"):
         engine.compile_flash(tmp_path / "file", say=str)
+
+
+def test_a_cache_that_cannot_be_looked_at(tmp_path, monkeypatch):
+    monkeypatch.setenv("CAPEBRIDGE_FAST", "1")
+    with pytest.raises(SetupError, match="cannot be compiled into"):
+        engine.compile_flash(tmp_path / ("x" * 300), say=str)
+
+
+def test_only_the_extras_series_of_numba_is_used(tmp_path, monkeypatch):
+    assert f"numba=={code_cache.NUMBA_SERIES}.*" in (ROOT / "pyproject.toml").read_text("utf-8")
+    monkeypatch.setenv("CAPEBRIDGE_FAST", "1")
+    monkeypatch.setattr(code_cache, "_version_of", lambda name: "0.60.0")
+    assert (engine.compile_flash(tmp_path), list(tmp_path.iterdir())) == (None, [])
+    with engine.using(None):
+        assert not engine.current().is_compiled

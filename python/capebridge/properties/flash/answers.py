@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from capebridge.properties.derived import LN_PHI as LN_PHI_NAME
 from capebridge.properties.flash.corresponding import DENSE, DILUTE, Reduced, reduced_state
 from capebridge.properties.flash.kernels.cubic import LIQUID, VAPOR
 from capebridge.properties.flash.kernels.model import (
@@ -22,8 +23,7 @@ from capebridge.standard.errors import NoRootError, NotAvailableError, ThermoErr
 
 KINDS: dict[int, PhaseKind] = {LIQUID: "liquid", VAPOR: "vapor"}
 
-_LN_PHI = "logFugacityCoefficient"
-_EXACT_SLOPES = f"{_LN_PHI}.Dmoles"
+_EXACT_SLOPES = f"{LN_PHI_NAME}.Dmoles"
 _HEATS = {ENTHALPY: "enthalpy", ENTROPY: "entropy"}
 _MOST_REMEMBERED = 2000
 _MOLES, _LN_P = 1e-6, 1e-4
@@ -38,6 +38,8 @@ _NOISY_LN_P = 1e-2
 
 
 class Source(Protocol):
+    """A package, as far as it is asked for the results of its author's methods."""
+
     _only_phase: PhaseKind | None
 
     @property
@@ -86,11 +88,11 @@ class Answers:
                 self._known.clear()
             T, P, full = float(T), float(P), self.padded(x)
             try:
-                values = self.package.checked(_LN_PHI, KINDS[root], T, P, full)
+                values = self.package.checked(LN_PHI_NAME, KINDS[root], T, P, full)
             except NoRootError as error:
                 root = 1 - root
                 try:
-                    values = self.package.checked(_LN_PHI, KINDS[root], T, P, full)
+                    values = self.package.checked(LN_PHI_NAME, KINDS[root], T, P, full)
                 except NoRootError:
                     raise ThermoError(
                         f"Neither phase has a root at {T:.8g} K and {P:.8g} Pa. {error}".strip()
@@ -136,12 +138,14 @@ class Answers:
         return all(gap(k + 1) - gap(k) > _LEAST_Z_GAP * step for k in range(-3, 3))
 
     def reduced(self, root: int, T: float, P: float, x: Vector) -> Reduced:
+        """How dense and cold a phase is. Of two roots one is simply dense and the other dilute."""
         certain = self.certain_root(root, T, P, x)
         if certain is None:
             return self.fitted(root, T, P, x)
         return DENSE if certain == LIQUID else DILUTE
 
     def fitted(self, root: int, T: float, P: float, x: Vector) -> Reduced:
+        """The same, of the Peng-Robinson fluid that has this phase's Z and Gibbs energy."""
         residual_gibbs = float(x.dot(self.on_root(root, T, P, x)[1]))
         Z = self.compressibility(root, T, P, x, _NOISY_LN_P if self.is_noisy else _LN_P)
         return reduced_state(Z, residual_gibbs)

@@ -1,24 +1,19 @@
 """Runs the kernels: compiled, if numba is installed and they are cached, or else as Python."""
 
 import ctypes
-import hashlib
-import importlib.metadata
 import importlib.util
 import os
-import platform
-import shutil
-import subprocess
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from capebridge.properties.flash import code_cache
 from capebridge.properties.flash.kernels import entry
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import SetupError
@@ -26,14 +21,11 @@ from capebridge.standard.errors import SetupError
 Answer = Callable[[int, int, float, float, Vector], Vector]
 """Takes a question of the kernels, a root, T, P and x."""
 
-_SWITCH, _CACHE = "CAPEBRIDGE_FAST", "CAPEBRIDGE_FLASH_CACHE"
-# Code for any processor of the kind can be packed for other computers.
-_NUMBA_SETTINGS = {"NUMBA_CPU_NAME": "generic", "NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
+_SWITCH = "CAPEBRIDGE_FAST"
 _WORKSPACE, _LARGEST_WORKSPACE = 2**19, 2**24
 """In numbers of 8 bytes."""
 _BEFORE_LOADING = 40
 """The flashes that run as Python, each counted once for each of its compounds."""
-_HERE = Path(__file__).parent
 _Callback = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_double] * 2)
 
 
@@ -47,6 +39,7 @@ PYTHON = Engine(entry.run, False)
 
 _chosen: Engine | None = None
 _flashed = 0
+_has_failed_to_compile = False
 _lock = threading.RLock()
 
 
@@ -81,32 +74,30 @@ def using(engine: Engine) -> Iterator[None]:
 def compile_flash(home: Path | None = None, say: Callable[[str], object] = print) -> Path | None:
     """Compiles the flash into the user's cache, or into `home`, unless it is there already.
 
-    It gives the folder, or None if numba is not installed. The environment variable
+    It gives the folder, or None without the extra `fast`. The environment variable
     CAPEBRIDGE_FLASH_CACHE makes a process read from another home.
     """
     global _chosen
     if not _is_wanted():
         return None
-    folder = (home or _home()) / _name()
+    folder = code_cache.folder(home)
     with _lock:
-        if not folder.is_dir():
+        if not code_cache.exists(folder):
             say("Compiling the flash with numba. This is done once, and takes about half a minute.")
-            _compile_into(folder)
+            code_cache.compile_into(folder)
             _chosen = _chosen if _chosen and _chosen.is_compiled else None
     return folder
 
 
 def prepare() -> None:
     """Compiles when a package is made, unless that is inside a simulator."""
-    if _chosen is None and not _is_simulator() and not _failures:
+    global _has_failed_to_compile
+    if _chosen is None and not _is_simulator() and not _has_failed_to_compile:
         try:
             compile_flash(say=lambda text: print(text, file=sys.stderr))
         except SetupError as error:
-            _failures.append(error)
+            _has_failed_to_compile = True
             warnings.warn(f"{error} The flash runs as Python.", stacklevel=3)
-
-
-_failures: list[SetupError] = []
 
 
 def _is_simulator() -> bool:
@@ -115,60 +106,13 @@ def _is_simulator() -> bool:
 
 
 def _is_wanted() -> bool:
-    return os.environ.get(_SWITCH) != "0" and importlib.util.find_spec("numba") is not None
-
-
-def _home() -> Path:
-    if home := os.environ.get(_CACHE):
-        return Path(home)
-    user = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
-    return Path(user or Path.home() / ".cache", "capebridge-flash")
-
-
-@cache
-def _name() -> str:
-    """Changes with anything that the machine code depends on."""
-    sources = (
-        *sorted((_HERE / "kernels").glob("*.py")),
-        *(_HERE / f"{name}.py" for name in ("compiling", "lowering", "machine_code", "workspace")),
-        _HERE.parent / "databank/heat_capacity.py",
-    )
-    versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
-    digest = hashlib.sha256(repr((versions, sys.version_info[:2], sys.platform)).encode())
-    for source in sources:
-        digest.update(source.read_text("utf-8").encode())
-    return f"{platform.machine()}-{digest.hexdigest()[:16]}".lower()
-
-
-def _compile_into(folder: Path) -> None:
-    """In a process of its own, as it changes numba. A half-written folder is never seen."""
-    partial = folder.with_name(f"{folder.name}.{os.getpid()}")
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
-    source = [str(_HERE.parents[2]), *filter(None, [environment.get("PYTHONPATH")])]
-    try:
-        partial.mkdir(parents=True, exist_ok=True)
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", "capebridge.properties.flash.compiling", str(partial)],
-            env=environment | _NUMBA_SETTINGS | {"PYTHONPATH": os.pathsep.join(source)},
-            input="",
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if done.returncode:
-            reason = done.stderr.strip().rpartition("\n")[2] or f"Exit status {done.returncode}."
-            raise SetupError(f"numba cannot compile the flash. {reason}")
-        partial.rename(folder)
-    except OSError as error:
-        if not folder.is_dir():  # Another process may have been quicker.
-            raise SetupError(f"The flash cannot be compiled into {folder}: {error}.") from None
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
+    is_on = os.environ.get(_SWITCH) != "0"
+    return is_on and importlib.util.find_spec("numba") is not None and code_cache.has_numba()
 
 
 def _loaded() -> Engine:
     try:
-        if not (_is_wanted() and (folder := _home() / _name()).is_dir()):
+        if not (_is_wanted() and code_cache.exists(folder := code_cache.folder())):
             return PYTHON
         from capebridge.properties.flash.machine_code import load
 

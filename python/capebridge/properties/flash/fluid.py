@@ -45,7 +45,7 @@ class Package(Source, Protocol):
 
 
 class Fluid:
-    """`only` is the one root that phases may be on, or EITHER."""
+    """Runs the kernels' flashes on a feed z. `only` is the root that phases must be on, if any."""
 
     latest: tuple[State | None, Vector] = None, _NO_PHASES
     """The last result, and its phases as `entry.run` gave them."""

@@ -1,4 +1,4 @@
-"""Flashes on h or s: the kernels' quick way, and where that fails a sure one."""
+"""Flashes on h or s: by Newton's method, and where that fails by a search in T or P."""
 
 from itertools import combinations
 

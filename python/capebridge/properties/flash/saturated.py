@@ -62,6 +62,7 @@ def estimate(fluid: Fluid, share: float, T: float | None, P: float | None) -> St
 
 
 def _fitted(fluid: Fluid, T: float, P: float, x: Vector) -> tuple[Vector, Vector] | None:
+    """Each compound's a and b, at the temperature nearest to T at which x is clearly a liquid."""
     answers = fluid.answers
     for tried in _temperatures_from(T):
         try:

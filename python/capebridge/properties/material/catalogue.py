@@ -1,4 +1,7 @@
-"""Answers the standard's requests that need no material: phases, compounds, constants and lists."""
+"""Answers the standard's requests that need no material: phases, compounds, constants and lists.
+
+Here and in the other modules of `material/`, a name that ends in 10 is for Thermo 1.0.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from capebridge.properties.material.store import find_label
-from capebridge.properties.state import (
-    PhaseKind,
-)
+from capebridge.properties.state import PhaseKind
 from capebridge.properties.thermo import Thermo
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError
@@ -21,6 +21,7 @@ from capebridge.standard.properties import (
     TWO_PHASE,
     phase_property,
 )
+from capebridge.text import suggest
 
 Names = Sequence[str] | None
 
@@ -157,6 +158,15 @@ class Catalogue:
         ]:
             raise NotAvailableError(f"Not known: {', '.join(lacking)}.", pack(values))
         return values
+
+
+def find_label(name: str | None, thermo: Thermo) -> str:
+    """A phase's label as the thermodynamics spells it."""
+    text = str(name or "")
+    for label in thermo.phase_kinds:
+        if label.casefold() == text.casefold():
+            return label
+    raise InputError(f"There is no phase {name!r}. {suggest(text, thermo.phase_kinds)}")
 
 
 def listed(names: Names | str) -> list[str]:

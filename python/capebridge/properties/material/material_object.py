@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from capebridge.properties.material.calculator import Calculator
 from capebridge.properties.material.catalogue import Names, listed, pure_name
-from capebridge.properties.material.store import Place, Store
+from capebridge.properties.material.store import Place, Store, numbers_for
 from capebridge.properties.material.view import ReferenceState, View
 from capebridge.properties.state import PhaseState, Vector, frozen
 from capebridge.properties.stream import Content, Stream
@@ -39,6 +39,8 @@ class MaterialObject:
         phases: Mapping[str, str] | None = None,
         reference_state: ReferenceState | None = None,
     ) -> None:
+        if isinstance(package, type):
+            raise InputError(f"Give a package, not its class: {package.__name__}(...).")
         is_plain = compounds is None and phases is None and reference_state is None
         self.thermo = package if is_plain else View(package, compounds, phases, reference_state)
         self.calculator = Calculator(self.thermo)
@@ -192,9 +194,8 @@ class MaterialObject:
             whole = np.full(len(self.thermo.compounds), math.nan)
             with suppress(NotAvailableError):
                 whole = self.store.get(wanted, place, basis).copy()
-            if np.size(values) != len(ids):
-                raise InputError(f"{len(ids)} compounds are named, but the values are {values!r}.")
-            whole[self._positions(ids)] = values
+            positions = self._positions(ids)
+            whole[positions] = numbers_for(wanted, values, len(positions))
             values = whole
         self.store.set(wanted, place, basis, values)
 
@@ -222,7 +223,7 @@ class MaterialObject:
         self.store.in_equilibrium &= gone.isdisjoint(SPECIAL)
 
     def _settle(self, specified: Sequence[str]) -> None:
-        """Results of the state before the flash would now be wrong."""
+        """Ends a flash: drops the results of the state before it, which would now be wrong."""
         self._keep(
             lambda place, name: (
                 name in (*SPECIAL, *specified)

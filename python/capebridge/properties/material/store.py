@@ -10,7 +10,6 @@ from capebridge.properties.state import Vector, frozen
 from capebridge.properties.thermo import Thermo
 from capebridge.standard.errors import InputError, ModelError, NotAvailableError
 from capebridge.standard.properties import Property, phase_property
-from capebridge.text import suggest
 
 Place = str | tuple[str, str] | None
 """A phase's label, the two labels of a two-phase property, or None for the overall mixture."""
@@ -95,6 +94,7 @@ class Store:
         return self.get(phase_property(name), place, basis)
 
     def _derived(self, wanted: Property, place: Place, basis: str) -> Vector:
+        """A value that was not set, but follows from others."""
         name, flow = wanted.name, (place, "flow") in self.values
         if name in ("temperature", "pressure") and place is not None:
             return self._read(name, None)
@@ -116,6 +116,7 @@ class Store:
     def _converted(
         self, wanted: Property, place: Place, values: Vector, towards_mass: int
     ) -> Vector:
+        """`towards_mass` is 1 from moles to mass, and -1 from mass to moles."""
         if wanted.derivative in ("Dmoles", "DmolFraction"):
             raise InputError(
                 f"{wanted.name} cannot change its basis. Ask for the one it was set in."
@@ -150,30 +151,30 @@ class Store:
         return float(x @ self.thermo.molar_masses / x.sum())
 
     def _numbers(self, wanted: Property, place: Place, values: ArrayLike) -> Vector:
-        array = np.atleast_1d(values)
         count = len(self.thermo.compounds) ** wanted.rank
         if isinstance(place, tuple) and wanted.derivative in ("Dmoles", "DmolFraction"):
             count *= 2
-        if array.dtype.kind not in "fiu" or array.shape != (count,):
-            raise InputError(f"{wanted.name} takes {count} numbers, not {values!r}.")
+        array = numbers_for(wanted, values, count)
         if wanted.name in ("temperature", "pressure") and not 0 < array[0] < math.inf:
             raise InputError(f"The {wanted.name} must be above 0, not {array[0]:g}.")
         return frozen(array)
 
 
+def numbers_for(wanted: Property, values: ArrayLike, count: int) -> Vector:
+    try:
+        array = np.atleast_1d(values)
+    except ValueError:  # Lists of unequal length.
+        array = np.empty(0)
+    if array.dtype.kind not in "fiu" or array.shape != (count,):
+        raise InputError(f"{wanted.name} takes {count} numbers, not {values!r}.")
+    return array
+
+
 def _basis(wanted: Property, place: Place, basis: str | None) -> str:
     if wanted.name == "phaseFraction" and place is None:
         raise InputError("The overall mixture has no phaseFraction. Name a phase.")
-    folded = (basis or "").casefold()
+    folded = str(basis or "").casefold()
     if folded not in ((MOLE, MASS) if wanted.basis_order else ("",)):
         needed = "the basis Mole or Mass" if wanted.basis_order else "no basis"
         raise InputError(f"{wanted.name} takes {needed}, not {basis!r}.")
     return folded
-
-
-def find_label(name: str | None, thermo: Thermo) -> str:
-    """A phase's label as the thermodynamics spells it."""
-    for label in thermo.phase_kinds:
-        if label.casefold() == (name or "").casefold():
-            return label
-    raise InputError(f"There is no phase {name!r}. {suggest(name or '', thermo.phase_kinds)}")

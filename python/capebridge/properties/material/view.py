@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from capebridge.properties.compounds import Compounds
+from capebridge.properties.material.catalogue import find_label
 from capebridge.properties.state import PhaseKind, Phases, PhaseState, Specification, Vector, frozen
 from capebridge.properties.thermo import Thermo
 from capebridge.standard.errors import InputError
 from capebridge.standard.properties import Property, phase_property
-from capebridge.text import suggest
 
 ReferenceState = tuple[str, float, float]
 """The phase label, T and P at which each pure compound has zero enthalpy and entropy."""
@@ -31,20 +31,28 @@ class View(Thermo):
         reference_state: ReferenceState | None = None,
     ) -> None:
         """A mapping leads from our names to the package's."""
-        self.inner, self.tolerance, self._reference = inner, inner.tolerance, reference_state
+        self.inner, self.tolerance = inner, inner.tolerance
         self.can_lump_liquids = inner.can_lump_liquids
+        if isinstance(compounds, str):
+            raise InputError(f"Give the compounds as a list: [{compounds!r}].")
         names = list(inner.compounds if compounds is None else compounds)
         theirs = list(compounds.values()) if isinstance(compounds, Mapping) else names
         self._positions = [inner.compounds.index(name) for name in theirs]
         if not names or len(set(self._positions)) < len(names):
             raise InputError(f"A material needs compounds, each listed once, not {names}.")
         self.compounds = Compounds(names)
-        self._inner_labels = dict(phases or {label: label for label in inner.phase_kinds})
-        for label in self._inner_labels.values():
-            if label not in inner.phase_kinds:
-                raise InputError(
-                    f"There is no phase {label!r}. {suggest(label, inner.phase_kinds)}"
-                )
+        self._inner_labels = _mapped_labels(phases, inner)
+        self._reference = self._checked(reference_state) if reference_state else None
+
+    def _checked(self, reference_state: ReferenceState) -> ReferenceState:
+        try:
+            label, T, P = reference_state
+        except (TypeError, ValueError):
+            raise InputError(
+                f"A reference state is a phase, T and P, not {reference_state!r}."
+            ) from None
+        Specification.checked(T, P, None, None, None)
+        return find_label(label, self), float(T), float(P)
 
     @property
     def phase_kinds(self) -> Mapping[str, PhaseKind]:
@@ -123,6 +131,7 @@ class View(Thermo):
         return blocks[np.ix_(range(len(blocks)), *(self._positions,) * rank)].ravel()
 
     def _offset(self, wanted: Property, phase: PhaseState) -> Vector | float:
+        """What the package's value exceeds ours by, because of the reference state."""
         if wanted.stem == "entropy":
             zero, slope = self._zero_s, 0 * phase.x
         elif wanted.stem in _ENERGIES:
@@ -156,3 +165,18 @@ class View(Thermo):
         return np.concatenate(
             [self.inner.calculate_property(wanted, self._theirs(s)) for s in states]
         )
+
+
+def _mapped_labels(phases: Mapping[str, str] | None, inner: Thermo) -> dict[str, str]:
+    if not phases:
+        return {label: label for label in inner.phase_kinds}
+    try:
+        given = dict(phases)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"Give the phases as a dict from your names to the package's, not {phases!r}."
+        ) from None
+    labels = {ours: find_label(theirs, inner) for ours, theirs in given.items()}
+    if len(set(labels.values())) < len(labels):
+        raise InputError(f"Each phase of the package can have only one name, unlike in {phases}.")
+    return labels

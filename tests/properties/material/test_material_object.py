@@ -180,3 +180,28 @@ def test_thermo_1_0_flash_types(flash_type):
     material.calc_equilibrium10(flash_type)
     found = material.to_stream()
     assert (found.T, found.P, found.vapor_fraction) == pytest.approx((280, stream.P, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"compounds": "hexane"}, "as a list"),
+        ({"phases": ["Vapor"]}, "as a dict"),
+        ({"phases": {"Gas": "Vapor", "Fog": "vapor"}}, "only one name"),
+        ({"reference_state": ("Oil", 298.15, 1e5)}, "no phase 'Oil'"),
+        ({"reference_state": (298.15, 1e5)}, "a phase, T and P"),
+        ({"reference_state": ("liquid", -25, 1e5)}, "T must be above 0"),
+    ],
+)
+def test_a_wrong_mapping_is_refused_at_once(arguments, message):
+    with pytest.raises(InputError, match=message):
+        MaterialObject(PACKAGE, **arguments)
+
+
+def test_values_for_some_compounds():
+    material = MaterialObject(PACKAGE)
+    material.set_prop("flow", "Overall", "hexane", None, "Mole", [2.0])
+    assert material.get_prop("flow", "Overall", ["hexane"], None, "Mole") == [2.0]
+    for wrong in (["much"], [1, [2, 3]]):
+        with pytest.raises(InputError, match="takes 1 numbers"):
+            material.set_prop("flow", "Overall", ["hexane"], None, "Mole", wrong)
