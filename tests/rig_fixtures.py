@@ -11,7 +11,8 @@ from tools.rig.native_host import Host
 from tools.rig.systems import Windows, Wine
 from tools.rig.wow64 import Wow64
 
-# They share no host with the rest, and even out the two workers' times.
+# The tests in these folders run on the second worker's rig, which evens out the workers' times.
+# They share no running host with the rest.
 SECOND_RIG = ("doctor", "editor", "tools", "client", "registration", "benchmarks")
 
 
@@ -51,12 +52,17 @@ def console(rig):
         yield console
 
 
+def scope_of(rig):
+    """The option with which `register` writes where this rig's COM reads."""
+    return ["--machine"] if rig.machine_wide else []
+
+
 class Registrar:
     """Registers models so that COM finds them, and unregisters them at the end."""
 
     def __init__(self, rig, console=None):
         self.rig, self.console, self.files = rig, console or rig, set()
-        self.scope = ["--machine"] if rig.machine_wide else []
+        self.scope = scope_of(rig)
 
     def __call__(self, file, *arguments, **options):
         """With options, such as another `python`, the command has a process of its own."""
@@ -90,7 +96,7 @@ class Hurried(NamedTuple):
 @pytest.fixture(scope="session")
 def hurried(rig, console, registered):
     """Entries that always run in a separate process, with a time limit."""
-    entries, scope = Hurried(), ["--machine"] if rig.machine_wide else []
+    entries, scope = Hurried(), scope_of(rig)
     models = {entries.cooler: "examples/cooler.py", entries.probe: "tests/units.py:RigProbe"}
     for prog_id, model in models.items():
         options = "--name", prog_id.split(".")[1], "--separate", "--time-limit", entries.seconds
@@ -143,6 +149,7 @@ def embedded_host(shared_hosts):
 
 
 def _lent(host):
+    """Resets a shared host for one test, and then checks that the test broke no rule of COM."""
     host.binding = "vtable"
     host.send("messages")
     yield host
@@ -151,7 +158,7 @@ def _lent(host):
 
 @pytest.fixture(scope="module")
 def script(rig, console):
-    scope = ["--machine"] if rig.machine_wide else []
+    scope = scope_of(rig)
     done = console.capebridge("register", *scope)
     assert "CapeBridge.Script" in done.stdout, done.stderr
     yield "CapeBridge.Script"

@@ -1,13 +1,11 @@
 import json
-import os
-import subprocess
-import sys
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 
 import pytest
 
 from capebridge import cache
+from tests.programs import python
 
 PROGRAM = """
 import json, sys, warnings
@@ -34,10 +32,7 @@ print(json.dumps([repr(values), tables, sorted({"pandas", "pint"} & set(sys.modu
 
 
 def start(home):
-    environment = os.environ | {cache.VARIABLE: str(home)}
-    done = subprocess.run([sys.executable, "-c", PROGRAM], env=environment, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
-    return json.loads(done.stdout)
+    return json.loads(python("-c", PROGRAM, **{cache.VARIABLE: str(home)}))
 
 
 def test_a_second_start_reads_no_large_table_and_gives_the_same_digits(tmp_path):

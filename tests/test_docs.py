@@ -1,13 +1,12 @@
 import re
 import shutil
-import subprocess
-import sys
 import tomllib
 
 import pytest
 
 from capebridge.flowsheet import read_flowsheet, solve
 from tests.pages import PAGES, blocks, commands_on
+from tests.programs import python
 from tools.build import ROOT
 
 TUTORIAL = ROOT / "docs/tutorial.md"
@@ -51,11 +50,7 @@ def test_the_commands_on_the_pages_run(tmp_path):
     for program, *arguments in own:
         if arguments[0] != "register":
             module = ["-m", "capebridge"] * (program == "capebridge")
-            command = [sys.executable, *module, *arguments]
-            done = subprocess.run(
-                command, cwd=tmp_path, capture_output=True, text=True, timeout=400
-            )
-            assert done.returncode == 0, (arguments, done.stdout, done.stderr)
+            python(*module, *arguments, cwd=tmp_path)
 
 
 @pytest.mark.parametrize(

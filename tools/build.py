@@ -4,6 +4,8 @@ Usage: build.sh run
        build.sh test [PYTEST_ARGUMENT...]
        build.sh bench [--json] [KEY...]
        build.sh wine PROGRAM [ARGUMENT...]
+
+After the first of these, `.venv/bin/python tools/build.py shim` compiles the C# alone.
 """
 
 import hashlib
@@ -20,7 +22,6 @@ from tools import compilers, system_packages
 from tools.commands import call, call_quietly, say
 
 ROOT = Path(__file__).resolve().parent.parent
-DOTNET = compilers.DOTNET
 ON_WINDOWS = os.name == "nt"
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if ON_WINDOWS else "bin/python")
@@ -68,17 +69,8 @@ def shim() -> int:
 def run() -> int:
     set_up()
     say("Solving examples/ammonia_loop.toml through the shim")
-    return subprocess.call(
-        [
-            PYTHON,
-            "-m",
-            "capebridge",
-            "run",
-            ROOT / "examples/ammonia_loop.toml",
-            "--via",
-            "shim",
-        ]
-    )
+    example = ROOT / "examples/ammonia_loop.toml"
+    return subprocess.call([PYTHON, "-m", "capebridge", "run", example, "--via", "shim"])
 
 
 def test(*arguments: str) -> int:

@@ -1,14 +1,12 @@
 """The shim as a server's client, in this system's own Python."""
 
 import json
-import os
-import subprocess
-import sys
 
 import pytest
 
 from capebridge.bridge.separate.address import Remote
 from capebridge.standard.errors import InputError
+from tests.programs import python
 from tests.serving import KEY, Served
 from tools.build import ROOT
 
@@ -71,16 +69,6 @@ while True:
 """
 
 
-def python(*arguments):
-    environment = os.environ | {"CAPEBRIDGE_KEY": KEY}
-    command = [sys.executable, *map(str, arguments)]
-    done = subprocess.run(
-        command, env=environment, capture_output=True, text=True, timeout=400, cwd=ROOT
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
 def test_a_flowsheet_with_a_remote_unit_and_package(tmp_path, capebridge):
     near, far = tmp_path / "near.toml", tmp_path / "far.toml"
     files = {"package": "tests/packages.py:RigAlkanes", "cooler": "examples/cooler.py:Cooler"}
@@ -90,14 +78,14 @@ def test_a_flowsheet_with_a_remote_unit_and_package(tmp_path, capebridge):
         far.write_text(
             PLANT.format(package=served.address("RigAlkanes"), cooler=served.address("Cooler"))
         )
-        found = json.loads(python("-m", "capebridge", "run", far, "--json"))
+        found = json.loads(python("-m", "capebridge", "run", far, "--json", CAPEBRIDGE_KEY=KEY))
     assert 0 < expected["streams"]["cold"]["vapor_fraction"] < 1
     for name in ("T", "vapor_fraction", "h"):
         assert found["streams"]["cold"][name] == pytest.approx(expected["streams"]["cold"][name])
 
 
 def test_the_shim_refuses_damaged_answers():
-    errors = python("-c", FUZZ).splitlines()
+    errors = python("-c", FUZZ, CAPEBRIDGE_KEY=KEY).splitlines()
     assert len(errors) > 250
     assert "ACCEPTED" not in errors
     assert "nested too deeply" in errors[0]

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from tests.client.test_installed import class_keys, registry_keys
+from tests.client.registry import class_keys, registry_keys
 from tools.rig.programs import solver_components
 
 COMPONENTS = {

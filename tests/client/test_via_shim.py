@@ -1,17 +1,17 @@
 """Python hosts the compiled shim. Each test has a process of its own, which must end cleanly."""
 
 import json
-import subprocess
-import sys
 
 import pytest
 
 from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.flowsheet.results.data import as_json
+from tests.programs import python
 from tools.build import ROOT
 
 CROSSED = """
-import itertools, numpy as np
+import itertools, numpy as np, pytest
+from capebridge.standard.errors import CapeBridgeError
 from capebridge.client import package_via_shim, unit_via_shim
 from tests.packages import RigAlkanes
 from tests.units import RigDrum, RigEverything, RigProbe
@@ -43,16 +43,18 @@ for version, is_old in itertools.product(["1.1", "1.0"], [False, True]):
     with package_via_shim(RigAlkanes(margules=0.5), version) as package:
         found = results(package, lambda unit: unit_via_shim(unit, is_old))
     np.testing.assert_allclose(found, direct, rtol=1e-9)
+
+# The component takes the first of two changes and refuses the second. Then both are taken back.
+hub = unit_via_shim(RigEverything(stages=2, conductance=2.5))
+feed = RigAlkanes().flash([1, 0, 2, 3], T=330, P=1e5)
+ports = {"feeds": [feed], "control": {"area": 4.0}}
+vars(hub).update(conductance=5.0, stages=99)  # A vendor's unit checks its own bounds.
+with pytest.raises(CapeBridgeError, match="at most 20"):
+    hub.solve(**ports)
+hub.conductance, hub.stages = 2.5, 2
+assert hub.solve(**ports).loss.work == 2.5 * 4
 print("agreed")
 """
-
-
-def python(*arguments):
-    done = subprocess.run(
-        [sys.executable, *arguments], capture_output=True, text=True, timeout=400, cwd=ROOT
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def flat(value, key=""):

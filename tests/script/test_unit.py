@@ -1,6 +1,4 @@
 import logging
-import subprocess
-import sys
 import textwrap
 
 import numpy as np
@@ -11,6 +9,7 @@ from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.loading.failures import describe
 from capebridge.unit.layout import layout_of
 from tests.packages import RigAlkanes
+from tests.programs import python
 from tools.build import ROOT
 
 PACKAGE = RigAlkanes()
@@ -253,10 +252,7 @@ def test_dotnet_arrays():
         f"product = Script(code={script!r}).solve(ims1=FEED).oms1\n"
         "print(product.flows.round(9).tolist(), product.P)"
     )
-    done = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, text=True, timeout=120, cwd=ROOT
-    )
-    assert done.stdout == "[1.0, 0.0, 7.0, 3.0] 200000.0\n", done.stderr
+    assert python("-c", program) == "[1.0, 0.0, 7.0, 3.0] 200000.0\n"
 
 
 def test_the_example_is_a_valve():

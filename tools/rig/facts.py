@@ -1,4 +1,4 @@
-"""The facts of CO-LaN's type libraries that the tests need."""
+"""The facts of CO-LaN's type libraries, from which the hosts are declared and driven."""
 
 import json
 from pathlib import Path

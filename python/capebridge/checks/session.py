@@ -15,14 +15,8 @@ from capebridge.checks.component import PARAMETERS
 from capebridge.checks.rows import Failed, require
 from capebridge.checks.strict_streams import StaleEnergyStream, StrictMaterial
 from capebridge.client import parameters, runtime
-from capebridge.client.services import (
-    Lent,
-    SignalStream,
-    connect,
-    end,
-    lent_stream,
-    take_steps,
-)
+from capebridge.client.life_cycle import end, take_steps
+from capebridge.client.services import Lent, SignalStream, connect, lent_stream
 from capebridge.loading.references import ModelReference
 from capebridge.members.parameters import Array, Parameter, Real
 from capebridge.properties import Stream

@@ -11,7 +11,7 @@ from capebridge.checks import component
 from capebridge.checks.causes import cause_of
 from capebridge.checks.rows import Failed, NeedsInput, NotRun, require
 from capebridge.client import parameters, runtime
-from capebridge.client.services import USUAL_START, end, take_steps
+from capebridge.client.life_cycle import USUAL_START, end, take_steps
 from capebridge.loading.failures import describe
 from capebridge.loading.references import ModelReference
 from capebridge.members import Model

@@ -12,7 +12,7 @@ from capebridge.checks.cases import Case, Result
 from capebridge.checks.causes import Cause
 from capebridge.checks.rows import Failed, NeedsInput, NotRun, require
 from capebridge.checks.session import FeedChanged, Session, Unsolved
-from capebridge.client.services import USUAL_START
+from capebridge.client.life_cycle import USUAL_START
 from capebridge.loading.references import ModelReference
 from capebridge.properties import Thermo
 from capebridge.properties.material.view import View

@@ -8,7 +8,7 @@ import numpy as np
 
 from capebridge.bridge.host.gateway import HostError, HostObject
 from capebridge.client import parameters, runtime
-from capebridge.client.services import USUAL_START, end, take_steps
+from capebridge.client.life_cycle import USUAL_START, end, take_steps
 from capebridge.properties import Stream, Thermo, Vector
 from capebridge.standard.errors import InputError
 from capebridge.unit.equations.free_variables import solve_with_fixed
@@ -22,9 +22,7 @@ def solve_installed_equations(progid: str, **values: Any) -> Vector:
     component = runtime.create(progid)
     try:
         take_steps(component, USUAL_START)
-        if unknown := values.keys() - parameters.declared_parameters(component).keys():
-            raise InputError(f"{progid} has no parameter {min(unknown)!r}.")
-        parameters.send_parameters(component, values)
+        parameters.set_by_name(component, parameters.declared_parameters(component), values)
         return solve_with_fixed(ComEquations(component), ())
     finally:
         end(component)

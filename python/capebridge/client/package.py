@@ -22,7 +22,7 @@ from capebridge.bridge.separate.address import Remote, is_remote
 from capebridge.bridge.served.material import ServedMaterial
 from capebridge.bridge.served.package import ServedPackage
 from capebridge.client import parameters, runtime
-from capebridge.client.services import start
+from capebridge.client.life_cycle import start
 from capebridge.properties import Compounds, MaterialObject, PropertyPackage, Thermo
 from capebridge.properties.many import States
 from capebridge.properties.material.material_object import StoreAccess
@@ -38,7 +38,6 @@ from capebridge.properties.state import (
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
 from capebridge.standard.properties import Property, phase_property
-from capebridge.text import suggest
 
 _OLD = "ICapeThermoPropertyPackage"
 _MANAGERS = {
@@ -277,13 +276,10 @@ class InstalledPackage(ComPackage):
             if version in (None, each) and component.supports(manager):
                 # Some managers' packages depend on them, so the manager lives as long.
                 start(component, self)
-                names = component.call(f"{manager}.{list_names}") or ()
-                chosen = [n for n in names if name is None or n.casefold() == name.casefold()]
-                if len(chosen) != 1:
-                    raise InputError(
-                        f"Name one of the packages of {progid}. {suggest(name or '', names)}"
-                    )
-                component, version = component.child(f"{manager}.{get_package}", chosen[0]), each
+                chosen = runtime.from_manager(
+                    component, f"{manager}.{list_names}", f"{manager}.{get_package}", name
+                )
+                component, version = chosen, each
                 break
         if not (component.supports(_OLD) or component.supports("ICapeThermoMaterialContext")):
             component.release()
@@ -293,13 +289,7 @@ class InstalledPackage(ComPackage):
         self.set_parameters(**values)
 
     def set_parameters(self, **values: Any) -> None:
-        for name in values.keys() - self.parameters.keys():
-            raise InputError(
-                f"The package has no parameter {name!r}. {suggest(name, self.parameters)}"
-            )
-        parameters.send_parameters(
-            self.component, {k: self.parameters[k].convert(v) for k, v in values.items()}
-        )
+        parameters.set_by_name(self.component, self.parameters, values)
 
 
 def package_via_shim(package: PropertyPackage, version: str | None = None) -> ComPackage:

@@ -1,6 +1,6 @@
-"""A component's parameters, declared as a model of ours would declare them."""
+"""A component's parameters and reports, in the form that a model of ours has them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -8,11 +8,17 @@ import numpy as np
 
 from capebridge.bridge.host.gateway import HostError, HostObject
 from capebridge.members.parameters import Array, Boolean, Integer, Parameter, Real, Text
+from capebridge.members.quantities import parameter_value
 from capebridge.standard.dimensions import unit_of
+from capebridge.standard.errors import InputError
+from capebridge.text import suggest
 
 
 def members(component: HostObject, collection: str) -> Iterator[tuple[str, HostObject]]:
-    """Each member is released when the next is asked for."""
+    """The names and objects in a collection of ports or parameters.
+
+    Each is released when the next is asked for.
+    """
     handle = 0
     with suppress(HostError):  # A component without parameters may say so with an error.
         handle = component.call(collection)
@@ -34,6 +40,33 @@ def send_parameters(component: HostObject, values: dict[str, Any]) -> None:
             item.call("ICapeParameter.set_value", values[name])
 
 
+def set_by_name(
+    component: HostObject, declared: Mapping[str, Parameter[Any]], values: Mapping[str, Any]
+) -> None:
+    """Sends a user's values, each as its parameter's own type. Text may have a unit."""
+    converted = {}
+    for name, value in values.items():
+        if name not in declared:
+            raise InputError(
+                f"{component.owner} has no parameter {name!r}. {suggest(name, declared)}"
+            )
+        in_si = parameter_value(declared[name], value) if isinstance(value, str) else value
+        converted[name] = declared[name].convert(in_si)
+    send_parameters(component, converted)
+
+
+def read_outputs(component: HostObject, declared: Mapping[str, Parameter[Any]]) -> dict[str, Any]:
+    return read_parameters(
+        component, {name: each for name, each in declared.items() if each.output}
+    )
+
+
+def read_report(component: HostObject, name: str) -> str:
+    component.call("ICapeUnitReport.set_selectedReport", name)
+    text: str = component.call("ICapeUnitReport.ProduceReport") or ""
+    return text.replace("\r\n", "\n")
+
+
 def read_parameters(component: HostObject, wanted: dict[str, Parameter[Any]]) -> dict[str, Any]:
     found = {
         name: _value(item)
@@ -44,6 +77,8 @@ def read_parameters(component: HostObject, wanted: dict[str, Parameter[Any]]) ->
 
 
 def differs(first: Any, second: Any) -> bool:
+    if first is None or second is None:
+        return first is not second
     return not np.array_equal(first, second, equal_nan=isinstance(first, float | np.ndarray))
 
 

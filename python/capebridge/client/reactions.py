@@ -16,10 +16,9 @@ from capebridge.bridge.served.reactions import ServedReactions
 from capebridge.chemistry.package import ReactionPackage
 from capebridge.chemistry.reaction_set import ReactionSet
 from capebridge.client import parameters, runtime
-from capebridge.client.services import start
+from capebridge.client.life_cycle import start
 from capebridge.properties import MaterialObject, Stream, Thermo
 from capebridge.standard.errors import InputError
-from capebridge.text import suggest
 
 _MANAGER = "ICapeReactionsPackageManager"
 
@@ -62,15 +61,17 @@ class InstalledReactions(ComReactions):
             component = runtime.remote(ServedReactions.twin, Remote.parse(progid))
         elif (component := runtime.create(progid)).supports(_MANAGER):
             with component as manager:
-                component = _resolved(manager, name)
+                component = runtime.from_manager(
+                    manager,
+                    f"{_MANAGER}.GetListOfReactionsPackages",
+                    f"{_MANAGER}.ResolveReactionsPackage",
+                    name,
+                )
         if not component.supports("ICapeReactionChemistry"):
             component.release()
             raise InputError(f"{progid} is not a reaction package.")
         super().__init__(component)
-        self.declared = parameters.declared_parameters(component)
-        for key in values.keys() - self.declared.keys():
-            raise InputError(f"{progid} has no parameter {key!r}. {suggest(key, self.declared)}")
-        parameters.send_parameters(component, values)
+        parameters.set_by_name(component, parameters.declared_parameters(component), values)
 
 
 def reactions_via_shim(package: ReactionPackage, thermo10_only: bool = False) -> ComReactions:
@@ -78,11 +79,3 @@ def reactions_via_shim(package: ReactionPackage, thermo10_only: bool = False) ->
     name = type(package).__name__
     served = ServedReactions(name, copy.copy(package))
     return ComReactions(runtime.expose(served, name), thermo10_only)
-
-
-def _resolved(manager: HostObject, name: str | None) -> HostObject:
-    names = manager.call(f"{_MANAGER}.GetListOfReactionsPackages") or ()
-    chosen = [each for each in names if name is None or each.casefold() == name.casefold()]
-    if len(chosen) != 1:
-        raise InputError(f"Name one of the packages of {manager.owner}: {', '.join(names)}.")
-    return manager.child(f"{_MANAGER}.ResolveReactionsPackage", chosen[0])

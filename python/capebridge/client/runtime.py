@@ -1,4 +1,7 @@
-"""Loads the shim into this Python: on .NET Framework under Windows, and on Mono elsewhere."""
+"""Loads the shim into this Python, and creates components through it.
+
+It runs on .NET Framework under Windows, and on Mono elsewhere.
+"""
 
 import atexit
 import ctypes
@@ -15,6 +18,7 @@ from capebridge.bridge.host.gateway import HostObject
 from capebridge.bridge.separate.address import Remote
 from capebridge.interpreter import python_program
 from capebridge.standard.errors import InputError, SetupError
+from capebridge.text import suggest
 
 _loading = threading.Lock()
 
@@ -63,6 +67,16 @@ def create(prog_id: str) -> HostObject:
     require_windows()
     load_shim()
     return HostObject.create(prog_id)
+
+
+def from_manager(manager: HostObject, lister: str, getter: str, name: str | None) -> HostObject:
+    """One of a manager's packages, by its two methods. With no name, it must have only one."""
+    names = manager.call(lister) or ()
+    chosen = [each for each in names if name is None or each.casefold() == name.casefold()]
+    if len(chosen) != 1:
+        hint = suggest(name or "", names)
+        raise InputError(f"Name one of the packages of {manager.owner}. {hint}")
+    return manager.child(getter, chosen[0])
 
 
 def remote(twin: str, address: Remote) -> HostObject:

@@ -1,11 +1,8 @@
-"""What our host lends to a component besides materials, and a component's life cycle."""
+"""What our host lends to a component: its simulation context, and the streams on its ports."""
 
-import weakref
-from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
-from capebridge.bridge.host.gateway import HostError, HostObject
+from capebridge.bridge.host.gateway import HostObject
 from capebridge.bridge.served.base import Collection, ServedObject, serves
 from capebridge.bridge.served.material import ServedMaterial
 from capebridge.client.runtime import expose
@@ -13,8 +10,6 @@ from capebridge.properties import MaterialObject, Thermo
 from capebridge.unit.log import LOG
 from capebridge.unit.ports import Carries
 from capebridge.unit.signal_links import WORK, Signals
-
-USUAL_START = ("InitNew", "context", "Initialize")
 
 
 class Context(ServedObject):
@@ -45,6 +40,7 @@ class Signal(ServedObject):
 
 class SignalStream(Collection):
     def __init__(self, name: str, signals: Signals, grows: bool = False) -> None:
+        """One that `grows` has a value of any name that is asked for, as an outlet must."""
         self._signals, self._grows = [Signal(*each) for each in signals.items()], grows
         super().__init__(name, None, lambda: self._signals)
 
@@ -79,36 +75,3 @@ def lent_stream(
 def connect(port: HostObject, stream: Lent) -> None:
     with expose(stream) as lent:
         port.call("ICapeUnitPort.Connect", lent.handle)
-
-
-def take_steps(component: HostObject, steps: Iterable[str]) -> None:
-    """Makes the calls of USUAL_START in any order, as far as the component offers them."""
-    for step in steps:
-        interface = "IPersistStreamInit" if step == "InitNew" else "ICapeUtilities"
-        if not component.supports(interface):
-            continue
-        if step == "context":
-            # Many components have no use for a context, and say so with an error.
-            with expose(Context("capebridge")) as context, suppress(HostError):
-                component.call("ICapeUtilities.set_simulationContext", context.handle)
-        else:
-            component.call(f"{interface}.{step}")
-
-
-def start(component: HostObject, user: object) -> "weakref.finalize[..., object]":
-    """Initialises a new component. Calling the result ends it, as does the end of `user`."""
-    try:
-        take_steps(component, USUAL_START)
-    except BaseException:
-        component.release()
-        raise
-    return weakref.finalize(user, end, component)
-
-
-def end(component: HostObject) -> None:
-    """Terminates and releases a component."""
-    with component:
-        for method in ("ICapeThermoMaterialContext.UnsetMaterial", "ICapeUtilities.Terminate"):
-            if component.supports(method.partition(".")[0]):
-                with suppress(HostError):
-                    component.call(method)

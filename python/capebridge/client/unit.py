@@ -9,7 +9,8 @@ from capebridge.bridge.separate.address import Remote, is_remote
 from capebridge.bridge.served.material import ServedMaterial
 from capebridge.bridge.served.unit import ServedUnit
 from capebridge.client import parameters, runtime
-from capebridge.client.services import Lent, SignalStream, connect, lent_stream, start
+from capebridge.client.life_cycle import start
+from capebridge.client.services import Lent, SignalStream, connect, lent_stream
 from capebridge.members import Member, Model, members_of
 from capebridge.members.snapshot import Mismatch, capture, declarations
 from capebridge.members.state import Report, Saved
@@ -22,8 +23,10 @@ from capebridge.unit.ports import Port
 from capebridge.unit.reaction_source import hand_reactions, handed_reactions, sources_of
 from capebridge.unit.run import links_of
 
-_PORT_KINDS = {
-    (f"CAPE_{kind.carries.name}", kind.is_inlet): kind for kind in reversed(ports.KINDS.values())
+_PORT_KINDS: dict[tuple[str, bool], type[Port[Any]]] = {
+    (f"CAPE_{kind.carries.name}", kind.is_inlet): kind
+    for kind in ports.KINDS.values()
+    if not issubclass(kind, ports.PortList)
 }
 
 
@@ -34,17 +37,14 @@ class ComUnit(Unit, abstract=True):
 
     _component: HostObject
     _sent: dict[str, Any]
+    """The value that the component has for each input, or None if that is not known."""
     _thermo10_only = False
     _by_equations = False
     """Whether our solver solves its equation set, in place of its own Calculate."""
 
     def calculate(self) -> None:
         component, layout, links = self._component, layout_of(self), links_of(self)
-        inputs = {name: getattr(self, name) for name in layout.inputs}
-        parameters.send_parameters(
-            component, {k: v for k, v in inputs.items() if parameters.differs(v, self._sent[k])}
-        )
-        self._sent = inputs
+        self._send_changed_inputs()
         streams = {
             name: self._lent(layout.sockets[name].port, link) for name, link in links.items()
         }
@@ -70,6 +70,14 @@ class ComUnit(Unit, abstract=True):
                 links[name].set(stream.material.to_stream())
             else:
                 raise ModelError(f"{component.owner} did not flash its outlet {name}.")
+
+    def _send_changed_inputs(self) -> None:
+        inputs = {name: getattr(self, name) for name in layout_of(self).inputs}
+        changed = {k: v for k, v in inputs.items() if parameters.differs(v, self._sent[k])}
+        # If one is refused, the component has taken some of the others, and we do not know which.
+        self._sent = self._sent | dict.fromkeys(changed)
+        parameters.send_parameters(self._component, changed)
+        self._sent = inputs
 
     def _hand_reactions(self) -> None:
         if (provider := handed_reactions(self)) is None:
@@ -129,15 +137,9 @@ class ComUnit(Unit, abstract=True):
 
     def _read_results(self) -> None:
         component, layout = self._component, layout_of(self)
-        outputs = {name: each for name, each in layout.parameters.items() if each.output}
-        vars(self).update(parameters.read_parameters(component, outputs))
+        vars(self).update(parameters.read_outputs(component, layout.parameters))
         for name in layout.reports:
-            component.call("ICapeUnitReport.set_selectedReport", name)
-            setattr(
-                self,
-                name,
-                (component.call("ICapeUnitReport.ProduceReport") or "").replace("\r\n", "\n"),
-            )
+            setattr(self, name, parameters.read_report(component, name))
 
 
 def takes_reactions(unit: Unit) -> bool:
@@ -207,7 +209,7 @@ def proxy_of(unit: Unit, component: HostObject, thermo10_only: bool = False) -> 
 
 
 class _Life:
-    """The component is terminated when this is collected."""
+    """Ends the component when it is collected, with the last of a proxy and its copies."""
 
 
 def _proxy(

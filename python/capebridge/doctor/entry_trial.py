@@ -15,7 +15,7 @@ from capebridge.checks.session import Session, Unsolved
 from capebridge.checks.trial import Expiring
 from capebridge.chemistry.package import ReactionPackage, written_reactions
 from capebridge.client import InstalledPackage, runtime
-from capebridge.client.services import USUAL_START
+from capebridge.client.life_cycle import USUAL_START
 from capebridge.loading.failures import describe
 from capebridge.loading.references import ModelReference
 from capebridge.members import Model
