@@ -25,8 +25,8 @@ def test_it_warns_once(package, use, words):
 
 
 def test_a_vapor_pressure_that_contradicts_the_boiling_point():
-    with pytest.warns(ThermoWarning, match="data of 1,6-hexanediol disagree"):
-        Ideal(["1,6-hexanediol"]).flash([1], P=1e5, vapor_fraction=0)
+    with pytest.warns(ThermoWarning, match="data of dibutyl sulfide disagree"):
+        Ideal(["dibutyl sulfide"]).flash([1], P=1e5, vapor_fraction=0)
 
 
 @pytest.mark.parametrize("package", [PengRobinson, Ideal])

@@ -1,6 +1,5 @@
 """A compound's constants from the chemicals library, under CAPE-OPEN's names."""
 
-import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -9,7 +8,8 @@ import chemicals
 from chemicals.elements import homonuclear_elements, periodic_table
 
 from capebridge.cache import remembered
-from capebridge.properties.databank.library import methods_of, plain_model
+from capebridge.properties.compounds import atoms_of
+from capebridge.properties.databank.critical import Critical, reconciled
 from capebridge.properties.databank.names import AIR, identity
 
 _SOLID_FORMS = {
@@ -41,8 +41,13 @@ _CORRECTIONS: dict[str, dict[str, Any]] = {
     "7704-34-9": {"normalFreezingPoint": 388.36, "triplePointTemperature": 388.36},
     "7631-86-9": {"normalFreezingPoint": 1996.0, "triplePointTemperature": 1996.0},
 }
-_OMEGA_TOLERANCE = 0.05
-_MEASURED_PRESSURES = "HEOS_FIT", "WAGNER_MCGARRY", "WAGNER_POLING", "DIPPR_PERRY_8E", "VDI_PPDS"
+_CRITICAL = {
+    "normalBoilingPoint": chemicals.Tb,
+    "criticalTemperature": chemicals.Tc,
+    "criticalPressure": chemicals.Pc,
+    "acentricFactor": chemicals.omega,
+}
+"""In the order of the fields of `Critical`."""
 
 
 def solid_forms(cas: str) -> list[str]:
@@ -62,38 +67,13 @@ def _molecular_weight(formula: str) -> float:
     return float(chemicals.molecular_weight(chemicals.simple_formula_parser(formula)))
 
 
-def _boiling_point(cas: str) -> float | None:
-    """chemicals' first choice may be one measured in a vacuum. The acentric factor shows that."""
-    first: float | None = chemicals.Tb(cas)
-    Tc, Pc = tabulated(cas, "criticalTemperature"), tabulated(cas, "criticalPressure")
-    if not (first and Tc and Pc and (omega := chemicals.omega(cas))):
-        return first
-
-    def miss(Tb: float) -> float:
-        return float(abs(chemicals.LK_omega(Tb, Tc, Pc) - omega)) if Tb < Tc else math.inf
-
-    if miss(first) < 0.3:
-        return first
-    measured = (chemicals.Tb(cas, each) for each in chemicals.Tb_methods(cas) if each != "JOBACK")
-    return next((each for each in measured if miss(each) < 0.1), first)
-
-
-def _acentric_factor(cas: str) -> float | None:
-    """chemicals may take it from another source than Tc and Pc, with which it must agree.
-
-    Where the boiling point casts doubt on it, a measured vapour pressure gives it by definition.
-    """
-    omega: float | None = chemicals.omega(cas)
-    names = "normalBoilingPoint", "criticalTemperature", "criticalPressure"
-    Tb, Tc, Pc = (tabulated(cas, name) for name in names)
-    if not (omega and Tb and Tc and Pc and Tb < Tc):
-        return omega
-    if abs(omega - chemicals.LK_omega(Tb, Tc, Pc)) > _OMEGA_TOLERANCE:
-        for fit in methods_of(plain_model("VaporPressure", CASRN=cas), _MEASURED_PRESSURES):
-            if fit.low <= 0.7 * Tc <= fit.high:
-                defined = -math.log10(fit(0.7 * Tc) / Pc) - 1
-                return defined if abs(omega - defined) > _OMEGA_TOLERANCE else omega
-    return omega
+@cache
+def _critical(cas: str) -> dict[str, Any]:
+    corrected = _CORRECTIONS.get(cas, {})
+    values = [corrected.get(name, look_up(cas)) for name, look_up in _CRITICAL.items()]
+    if all(values[:3]):
+        values = [*reconciled(cas, Critical(*values), atoms_of(identity(cas).formula or ""))]
+    return dict(zip(_CRITICAL, values, strict=True))
 
 
 def _van_der_waals(cas: str, which: int) -> float | None:
@@ -110,15 +90,11 @@ _LOOK_UPS: dict[str, Callable[[str], Any]] = {
     "chemicalFormula": lambda cas: identity(cas).formula,
     "iupacName": lambda cas: identity(cas).name,
     "SMILESformula": lambda cas: identity(cas).smiles,
-    "acentricFactor": _acentric_factor,
     "charge": _of_formula(chemicals.charge_from_formula),
-    "criticalPressure": chemicals.Pc,
-    "criticalTemperature": chemicals.Tc,
     "criticalVolume": chemicals.Vc,
     "heatOfFusionAtNormalFreezingPoint": chemicals.Hfus,
     "idealGasEnthalpyOfFormationAt25C": chemicals.Hfg,
     "molecularWeight": _of_formula(_molecular_weight),
-    "normalBoilingPoint": _boiling_point,
     "normalFreezingPoint": chemicals.Tm,
     "standardEntropyGas": chemicals.S0g,
     "standardEntropySolid": _of_solid(chemicals.S0s),
@@ -132,8 +108,11 @@ _LOOK_UPS: dict[str, Callable[[str], Any]] = {
 
 @cache
 def tabulated(cas: str, name: str) -> Any:
+    """The databank's value of a constant, or None."""
     if name in _CORRECTIONS.get(cas, ()):
         return _CORRECTIONS[cas][name]
+    if name in _CRITICAL:
+        return remembered(cas, "critical", lambda: _critical(cas))[name]
     if name not in _LOOK_UPS:
         return None
     return remembered(cas, ("tabulated", name), lambda: _LOOK_UPS[name](cas))

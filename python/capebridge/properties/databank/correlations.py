@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from capebridge.cache import remembered
-from capebridge.properties.databank import heat_capacities
+from capebridge.properties.databank import heat_capacity_sources, transport_sources
 from capebridge.properties.databank.constants import measured_density, solid_forms
 from capebridge.properties.databank.fits import Fit, lee_kesler, rackett
 from capebridge.properties.databank.heat_capacity import REFERENCE_T
@@ -26,20 +26,21 @@ _KINDS = {
     "heatOfVaporization": _Kind("EnthalpyVaporization", critical_exponent=0.38),
     "sublimationPressure": _Kind("SublimationPressure"),
     "surfaceTensionSatLiquid": _Kind("SurfaceTension", critical_exponent=1.26),
-    "thermalConductivityOfLiquid": _Kind("ThermalConductivityLiquid"),
     "thermalConductivityOfSolid": _Kind("ThermalConductivitySolid"),
-    "thermalConductivityOfVapor": _Kind("ThermalConductivityGas", ("Cpgm", "mug")),
     "vaporPressure": _Kind("VaporPressure"),
-    "viscosityOfLiquid": _Kind("ViscosityLiquid", ("Psat", "Vml")),
-    "viscosityOfVapor": _Kind("ViscosityGas"),
     "volumeOfLiquid": _Kind("VolumeLiquid", ("Psat",)),
     "volumeOfSolid": _Kind("VolumeSolid"),
 }
-_HEAT_CAPACITIES: dict[str, Callable[[Source], Fit | None]] = {
-    "heatCapacityOfLiquid": heat_capacities.of_liquid,
-    "heatCapacityOfSolid": heat_capacities.of_solid,
-    "idealGasHeatCapacity": heat_capacities.of_gas,
+_OWN_CHOICE: dict[str, Callable[[Source], Fit | None]] = {
+    "heatCapacityOfLiquid": heat_capacity_sources.of_liquid,
+    "heatCapacityOfSolid": heat_capacity_sources.of_solid,
+    "idealGasHeatCapacity": heat_capacity_sources.of_gas,
+    "thermalConductivityOfLiquid": transport_sources.conductivity_of_liquid,
+    "thermalConductivityOfVapor": transport_sources.conductivity_of_vapor,
+    "viscosityOfLiquid": transport_sources.viscosity_of_liquid,
+    "viscosityOfVapor": transport_sources.viscosity_of_vapor,
 }
+"""For these we choose among the sources. For those in _KINDS, thermo does."""
 _BASIS = "molecularWeight", "criticalTemperature", "criticalPressure", "acentricFactor"
 """With these, a compound that is not in the databank can be estimated."""
 _ESTIMATED_VOLUMES = {
@@ -54,50 +55,27 @@ _ESTIMATED_VOLUMES = {
     "EOS",
 }
 _ROOM_T = 293.15
-_HOT_LIQUID = 0.7
-"""The reduced temperature below which Letsou and Stiel's viscosity may be many times too low."""
 
 
 def looked_up(compound: Source, name: str) -> Fit | None:
+    """The fit of a property by its CAPE-OPEN name, or None if there is no source for it."""
     if not compound.cas and None in map(compound.constant, _BASIS):
         return None
-    if name in _HEAT_CAPACITIES:
-        return _HEAT_CAPACITIES[name](compound)
+    if name in _OWN_CHOICE:
+        return _OWN_CHOICE[name](compound)
     if name not in _KINDS:
         return None
     kind = _KINDS[name]
     model = thermo_model(kind.thermo_class, compound, kind.needs, **_arguments(compound, name))
     if not model.method:
         return None
-    if name == "viscosityOfLiquid":
-        _choose_viscosity(model, compound)
-    low, high = model.T_limits.get(model.method, (0.0, math.inf))
+    fit = Fit(model.T_dependent_property, *model.T_limits.get(model.method, (0.0, math.inf)))
     Tc = compound.constant("criticalTemperature")
-    if model.method == "LETSOU_STIEL":
-        low = _HOT_LIQUID * Tc
-    fit = Fit(model.T_dependent_property, low, high)
     if name == "volumeOfLiquid" and model.method in _ESTIMATED_VOLUMES:
         return _through_measured_density(compound) or fit
     if name == "vaporPressure" and model.method.startswith(("ANTOINE", "LANDOLT")):
         return _if_it_boils_rightly(fit, compound)
     return _vanishing(fit, Tc, kind.critical_exponent) if Tc and kind.critical_exponent else fit
-
-
-def _choose_viscosity(model: Any, compound: Source) -> None:
-    """Passes over a fit that is misprinted, or holds only near the critical point.
-
-    At its boiling point, every organic liquid has a viscosity of about 0.3 mPa s.
-    """
-    Tb, Tc = compound.constant("normalBoilingPoint"), compound.constant("criticalTemperature")
-    if not (Tb and Tc and Tb < Tc and "C" in compound.atoms()):
-        return
-    first = model.method
-    for method in [first, *(each for each in model.ranked_methods if each in model.all_methods)]:
-        model.method = method
-        at_boiling = Fit(model.T_dependent_property)(Tb)
-        if model.T_limits[method][0] < 0.8 * Tc and 5e-5 < at_boiling < 3e-3:
-            return
-    model.method = first
 
 
 def _if_it_boils_rightly(antoine: Fit, compound: Source) -> Fit:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from capebridge.properties.databank.fits import Fit, lee_kesler, levelled, rackett
-from capebridge.properties.databank.heat_capacities import toward_limits
+from capebridge.properties.databank.heat_capacity_sources import toward_limits
 from capebridge.properties.state import as_number
 from capebridge.standard.compounds import ATMOSPHERE
 from capebridge.standard.errors import InputError

@@ -45,7 +45,6 @@ _FITS = {
     "Vml": "volumeOfLiquid",
     "Cpgm": "idealGasHeatCapacity",
     "Hvap": "heatOfVaporization",
-    "mug": "viscosityOfVapor",
 }
 _LOCK = threading.RLock()
 

@@ -40,7 +40,15 @@ class RangeWatch:
         fit, Tb = compound.fit("vaporPressure"), compound.constant("normalBoilingPoint")
         if not (fit and Tb) or compound.has_own("vaporPressure") or Tb < freezing_point(compound):
             return
-        if (atmospheres := fit(Tb) / ATMOSPHERE) < 1 / MISMATCH or atmospheres > MISMATCH:
+        Tc, Pc = compound.constant("criticalTemperature"), compound.constant("criticalPressure")
+        if Tc and Pc and compound.constant("acentricFactor") is None:
+            self._warn_once(
+                compound,
+                "boiling",
+                f"The data of {compound.name} disagree: a boiling point of {Tb:.4g} K does not fit "
+                f"a critical temperature of {Tc:.4g} K. Give the right ones in a Compound.",
+            )
+        elif (atmospheres := fit(Tb) / ATMOSPHERE) < 1 / MISMATCH or atmospheres > MISMATCH:
             self._warn_once(
                 compound,
                 "boiling",

@@ -1,3 +1,5 @@
+from functools import cache
+
 import cantera
 import numpy as np
 import pytest
@@ -5,8 +7,10 @@ from chemicals.heat_capacity import CRC_standard_data
 
 from capebridge import Compound
 from capebridge.properties import NRTL, Ideal, PengRobinson
+from capebridge.properties.databank.atom_heats import heat_capacity_by_atoms
 
 
+@cache
 def nasa(file):
     return {each.name: each.thermo for each in cantera.Species.list_from_file(file)}
 
@@ -59,3 +63,43 @@ def test_a_solid_heats_as_in_nasas_tables(name, species, T):
     assert found == pytest.approx((right.h(T) - right.h(298.15)) / 1000, rel=0.03)
     formation = compound.constant("standardFormationEnthalpySolid")
     assert formation == pytest.approx(right.h(298.15) / 1000, abs=2000)
+
+
+def test_the_estimate_by_atoms_against_nasas_gases():
+    gases = [s for s in cantera.Species.list_from_file("nasa_gas.yaml") if not s.charge]
+    errors = [
+        abs(1000 * heat_capacity_by_atoms(each.composition)(T) / each.thermo.cp(T) - 1)
+        for each in gases
+        for T in (500.0, 1000.0)
+        if sum(each.composition.values()) > 4
+    ]
+    assert len(errors) > 300
+    assert np.median(errors) < 0.04
+    assert np.percentile(errors, 90) < 0.15
+
+
+def test_a_gas_with_a_heavy_atom_and_no_table():
+    """An estimate by mass gave 201 J/(mol K)."""
+    found = Compound.find("dimethylmercury").fit("idealGasHeatCapacity")(298.15)
+    assert found == pytest.approx(CRC_standard_data.at["593-74-8", "Cpg"], rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["chloroacetic acid", "ethyltrichlorosilane", "356-18-3"])
+def test_no_gas_has_more_than_with_every_vibration_excited(name):
+    compound = Compound.find(name)
+    limit = (3 * sum(compound.atoms().values()) - 2) * 8.314462618
+    assert 0.7 * limit < compound.fit("idealGasHeatCapacity")(1000.0) < limit
+
+
+@pytest.mark.parametrize(
+    ("name", "isomer", "T"),
+    [("2-hexanol", "1-hexanol", 450.0), ("1,4-pentanediol", "1,5-pentanediol", 320.0)],
+)
+def test_an_alcohol_has_nearly_the_heat_capacity_of_its_measured_isomer(name, isomer, T):
+    found, right = (Compound.find(each).fit("heatCapacityOfLiquid")(T) for each in (name, isomer))
+    assert found == pytest.approx(right, rel=0.2)
+
+
+def test_a_liquid_metal():
+    right = nasa("nasa_condensed.yaml")["Hg(L)"].cp(500) / 1000
+    assert Compound.find("Hg").fit("heatCapacityOfLiquid")(500.0) == pytest.approx(right, rel=0.02)

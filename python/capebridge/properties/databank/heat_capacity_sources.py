@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from capebridge.cache import remembered
+from capebridge.properties.databank.atom_heats import heat_capacity_by_atoms
 from capebridge.properties.databank.constants import solid_forms, tabulated
 from capebridge.properties.databank.fits import HIGHEST_REDUCED_T, Fit, joined, levelled
 from capebridge.properties.databank.heat_capacity import REFERENCE_T
@@ -25,6 +26,7 @@ _LIQUID = (
         for form in ("SPLINE", "QUASIPOLYNOMIAL")
     ),
     "WEBBOOK_SHOMATE",
+    "UNARY",
 )
 _SOLID = "JANAF_FIT", "WEBBOOK_SHOMATE", "JANAF", "UNARY", "PERRY151"
 _FIRST_FORMS = {"7439-89-6": (4.13, 0.00638, 1041.0), "7704-34-9": (3.63, 0.0064, 368.0)}
@@ -46,16 +48,29 @@ def _gas(compound: Source, cas: str, atoms: dict[str, float]) -> Fit | None:
         # Some way past its ends, thermo's straight line is as good as the next source.
         _, low, high = sources[0]
         sources[0] = Fit(model.T_dependent_property, 0.5 * low, high + min(0.2 * high, 100))
-    elif atoms.keys() == {"C", "H"} and atoms["C"] > 5:
-        # A few of TRC's rows are misprinted, and the estimate is good for such a hydrocarbon.
-        for estimate in methods_of(model, ["LASTOVKA_SHAW"]):
-            sources = [each for each in sources if not abs(each(500) / estimate(500) - 1) > 0.25]
+    else:
+        sources = [each for each in sources if not _is_misprinted_gas(each, atoms)]
     # JANAF's tables go straight from 100 K to a zero at 0 K.
     fit = joined((each._replace(low=each.low or 100.0) for each in sources), 4)
     if fit is None:
-        estimates = methods_of(model, ("JOBACK", "LASTOVKA_SHAW"))
-        fit = next((each._replace(low=250.0, high=1000.0) for each in estimates), None)
+        by_groups = [
+            each._replace(low=250.0, high=1000.0) for each in methods_of(model, ["JOBACK"])
+        ]
+        fit = next((each for each in by_groups if not _is_misprinted_gas(each, atoms)), None)
+    if fit is None and atoms:
+        fit = heat_capacity_by_atoms(atoms)
     return fit and toward_limits(fit, sum(atoms.values()))
+
+
+def _is_misprinted_gas(listed: Fit, atoms: dict[str, float]) -> bool:
+    """The hotter a molecule of some size, the less its structure matters beside its formula."""
+    if sum(atoms.values()) <= 5:
+        return False
+    estimate = heat_capacity_by_atoms(atoms)
+    return any(
+        listed.low <= T <= listed.high and abs(listed(T) / estimate(T) - 1) > allowed
+        for T, allowed in ((500.0, 0.25), (1000.0, 0.12))
+    )
 
 
 def toward_limits(fit: Fit, atoms: float) -> Fit:
@@ -71,23 +86,60 @@ def of_liquid(compound: Source) -> Fit | None:
     Tc = compound.constant("criticalTemperature")
     model = thermo_model("HeatCapacityLiquid", compound, ["Cpgm"])
     top = HIGHEST_REDUCED_T * Tc if Tc else math.inf
-    measured = [*methods_of(model, _LIQUID), *_perry(compound.cas)]
+    gas = compound.fit("idealGasHeatCapacity")
+    by_excess = next(methods_of(model, ["ROWLINSON_POLING"]), None) if Tc and gas else None
+    by_mass = next(methods_of(model, ["DADGOSTAR_SHAW"]), None) if _is_light(compound) else None
+    measured = [*methods_of(model, _LIQUID)]
+    measured += (_until_too_high(each, by_excess, top) for each in _perry(compound.cas))
     for each in methods_of(model, ["CRCSTD", "POLING_CONST"]):
         measured.append(each._replace(low=REFERENCE_T, high=REFERENCE_T))
     fits = [each._replace(high=min(each.high, top)) for each in measured if each.low < top]
-    if Tc and (gas := compound.fit("idealGasHeatCapacity")):
-        low = min(max(compound.constant("triplePointTemperature") or 0, 0.3 * Tc), 0.6 * Tc)
-        for estimate in methods_of(model, ["ROWLINSON_POLING"]):
-            if {"C", "H"} <= compound.atoms().keys():
-                fits = [each for each in fits if not _is_misprint(each, gas, estimate)]
-            fits.append(estimate._replace(low=low, high=top))
-    if not fits and compound.cas and "C" in compound.atoms():
-        fits += (e._replace(low=200.0, high=600.0) for e in methods_of(model, ["DADGOSTAR_SHAW"]))
+    if gas and by_excess:
+        coldest = 0.3 * Tc
+        if {"C", "H"} <= compound.atoms().keys():
+            fits = [each for each in fits if not _is_misprinted_liquid(each, gas, by_excess)]
+            coldest = min(coldest, 273.15)  # A fat's Tc is an estimate, and may be far too high.
+        if not fits and by_mass and compound.atoms().keys() & {"O", "N"}:
+            by_excess = _capped(by_excess, by_mass, top)
+        low = min(max(compound.constant("triplePointTemperature") or 0, coldest), 0.6 * Tc)
+        if by_excess(low) > 0:  # It is not, for some acentric factors below zero.
+            fits.append(by_excess._replace(low=low, high=top))
+    elif by_mass and compound.cas:
+        fits = fits or [by_mass._replace(low=200.0, high=600.0)]
     fit = joined(fits, 0)
     return fit and levelled(fit)
 
 
-def _is_misprint(measured: Fit, gas: Fit, estimate: Fit) -> bool:
+def _is_light(compound: Source) -> bool:
+    """Dadgostar and Shaw's estimate goes by mass, so it holds only for mainly C, H, O and N."""
+    from chemicals import molecular_weight
+
+    atoms = compound.atoms()
+    light = {element: atoms[element] for element in "CHON" if element in atoms}
+    return {"C", "H"} <= light.keys() and molecular_weight(light) > molecular_weight(atoms) / 2
+
+
+def _capped(by_excess: Fit, by_mass: Fit, top: float) -> Fit:
+    """Hydrogen bonds raise the acentric factor, and so the excess, far more than they raise Cp.
+
+    Such liquids have at most about 1.33 times the estimate by mass. The surplus at 25 °C is taken
+    off, and less of it towards `top`, as the bonds break.
+    """
+    surplus = by_excess(REFERENCE_T) - 1.33 * by_mass(REFERENCE_T)
+    if not (surplus > 0 and top > 1.3 * REFERENCE_T):
+        return by_excess
+    return Fit(lambda T: by_excess(T) - surplus * (top - T) / (top - REFERENCE_T))
+
+
+def _until_too_high(polynomial: Fit, estimate: Fit | None, top: float) -> Fit:
+    """Perry's polynomials for some alcohols run away before the end of their stated range."""
+    high = min(polynomial.high, top)
+    while estimate and high > 1.1 * polynomial.low and polynomial(high) > 1.35 * estimate(high):
+        high *= 0.99
+    return polynomial._replace(high=high)
+
+
+def _is_misprinted_liquid(measured: Fit, gas: Fit, estimate: Fit) -> bool:
     """No organic liquid has less than its gas, or half as much again as the estimate."""
     T = (measured.low + measured.high) / 2
     return measured(T) < 0.9 * gas(T) or measured(T) > 1.5 * estimate(T)
