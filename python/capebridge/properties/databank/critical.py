@@ -78,7 +78,7 @@ def _with_plausible_ratio(cas: str, found: Critical) -> Critical:
     candidates = [each for each in measured if abs(each / expected - 1) < _FAR / 2]
     # An acentric factor that agrees with the doubtful boiling point was worked out from it.
     if found.omega and found.gap > _AGREES * max(found.omega, 1) ** 2:
-        candidates.append(_implied_boiling_point(found))
+        candidates.append(_implied_boiling_point(found.Tc, found.Pc, found.omega))
     Tb = next((each for each in candidates if abs(each / expected - 1) < _FAR), expected)
     mended = found._replace(Tb=Tb)
     return mended if mended.gap < _AGREES or mended.implied_omega < 1.7 else found
@@ -100,13 +100,13 @@ def _estimated_ratio(cas: str) -> float | None:
     return None
 
 
-def _implied_boiling_point(found: Critical) -> float:
+def _implied_boiling_point(Tc: float, Pc: float, omega: float) -> float:
     from scipy.optimize import brentq
 
     def miss(T: float) -> float:
-        return float(chemicals.Lee_Kesler(T, found.Tc, found.Pc, found.omega) - ATMOSPHERE)
+        return float(chemicals.Lee_Kesler(T, Tc, Pc, omega) - ATMOSPHERE)
 
-    return float(brentq(miss, 0.3 * found.Tc, found.Tc))
+    return float(brentq(miss, 0.3 * Tc, Tc))
 
 
 def _with_plausible_size(cas: str, found: Critical, atoms: dict[str, float]) -> Critical:
