@@ -37,6 +37,12 @@ _TEXTS: dict[ReactionKind, str] = {
     "equilibrium": "equilibrium_reactions",
     "conversion": "conversion_reactions",
 }
+_PHASES: dict[str, ReactingPhase] = {
+    "": None,
+    "vapor": "vapor",
+    "vapour": "vapor",
+    "liquid": "liquid",
+}
 _SETTINGS = (*_TEXTS.values(), "conversions", "phase", "basis", "standard_pressure", "per_catalyst")
 _RESERVED = ("rates", "equilibrium_constants", "on", "conversion")
 
@@ -112,14 +118,6 @@ def conversions_of(package: ReactionPackage) -> dict[str, float]:
 
 def phase_of(package: ReactionPackage) -> ReactingPhase:
     return _PHASES[str(package.phase or "").strip().lower()]
-
-
-_PHASES: dict[str, ReactingPhase] = {
-    "": None,
-    "vapor": "vapor",
-    "vapour": "vapor",
-    "liquid": "liquid",
-}
 
 
 class _PackageReactions(ReactionSet):

@@ -58,7 +58,10 @@ class Reaction:
         return mixture.vapor if self.phase == "vapor" else mixture.liquid
 
     def activities(self, mixture: Stream) -> Vector:
-        """Each compound's value in the equilibrium constant. An absent phase is imagined."""
+        """Each compound's value in the equilibrium constant.
+
+        If the reacting phase is absent, the whole mixture is taken to be that phase.
+        """
         if self.basis not in BASES:
             raise InputError(
                 f"The equilibrium constant of {self.name} is on the basis {self.basis!r}, which "

@@ -9,16 +9,11 @@ import numpy as np
 
 from capebridge.properties.databank import Compound, Correlation
 from capebridge.properties.solids import FORMATION, Solids
-from capebridge.properties.state import (
-    GAS_CONSTANT,
-    Mask,
-    Vector,
-    frozen,
-)
+from capebridge.properties.state import GAS_CONSTANT, Mask, Vector, as_number, frozen
 from capebridge.properties.thermo import Thermo
 from capebridge.properties.watch import ResultWatch
 from capebridge.standard import compounds as standard
-from capebridge.standard.errors import NotAvailableError, ThermoError
+from capebridge.standard.errors import InputError, NotAvailableError, ThermoError
 
 
 class PureData(Thermo):
@@ -51,7 +46,7 @@ class PureData(Thermo):
         """J/(mol K) of the mixture, from the pure gases at 298.15 K and 1 atm."""
         from scipy.special import entr
 
-        expansion = math.log(standard.UNIVERSAL_CONSTANTS["idealGasStateReferencePressure"] / P)
+        expansion = math.log(standard.ATMOSPHERE / P)
         pure = x @ self.required("idealGasEntropy", T)
         return float(pure + GAS_CONSTANT * (entr(x).sum() + expansion))
 
@@ -97,9 +92,13 @@ class PureData(Thermo):
         return None if np.isnan(rows).any() else rows
 
     def _pure(self, name: str, value: float) -> Vector:
+        if not isinstance(value, float):
+            value = _one_number(name, value)
         latest = self._latest_pure.get(name)
         if latest and latest[0] == value:
             return latest[1]
+        if value <= 0:
+            raise ThermoError(f"The {name} is not known at {value:g}. Give K or Pa, above 0.")
         stem, _, derivative = name.partition(".")
         stem = standard.standard_name(stem, standard.OF_T_OR_P)
         if derivative:
@@ -132,3 +131,12 @@ class PureData(Thermo):
         if name not in self._correlations:
             self._correlations[name] = [each.correlation(name) for each in self.compound_data]
         return self._correlations[name]
+
+
+def _one_number(name: str, value: object) -> float:
+    if (number := as_number(value)) is None:
+        raise InputError(
+            f"Ask for the {name} at one number, in K or Pa, not at {value!r}. For several, call it "
+            "once for each."
+        )
+    return number

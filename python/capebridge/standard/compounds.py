@@ -60,7 +60,7 @@ LISTED_CONSTANTS = (
     "molecularWeight",
     "casRegistryNumber",
 )
-"""What GetCompoundList gives after the ids. Its names are no constant."""
+"""What GetCompoundList gives after the ids. The blank is for the names, which are no constant."""
 OF_TEMPERATURE = (
     "cpAqueousInfiniteDilution",
     "dielectricConstant",
@@ -111,7 +111,7 @@ ATMOSPHERE = 101325.0
 UNIVERSAL_CONSTANTS = {
     "avogadroConstant": 6.02214076e23,
     "boltzmannConstant": 1.380649e-23,
-    "idealGasStateReferencePressure": 101325.0,
+    "idealGasStateReferencePressure": ATMOSPHERE,
     "molarGasConstant": 8.31446261815324,
     "speedOfLightInVacuum": 299792458.0,
     "standardAccelerationOfGravity": 9.80665,

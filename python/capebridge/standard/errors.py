@@ -30,7 +30,7 @@ class InputError(CapeBridgeError, ValueError):
 
 
 class BadNumberError(InputError):
-    """A flow, specification or signal is negative or not finite, as a calculation's slip gives."""
+    """A flow, specification or signal is negative or not finite, which suggests a model's bug."""
 
 
 class BoundsError(InputError):
@@ -96,7 +96,7 @@ class NoRootError(ThermoError):
 
 
 class ThermoWarning(UserWarning):
-    """Results may be poor: binary parameters are missing."""
+    """Results may be poor, as when binary parameters are missing or data are extrapolated."""
 
 
 class InputWarning(UserWarning):

@@ -20,6 +20,7 @@ from capebridge.properties.databank import REFERENCE_T, Compound, pairs
 from capebridge.properties.databank.fits import Fit
 from capebridge.properties.state import GAS_CONSTANT, Vector, as_number
 from capebridge.standard.compounds import ATMOSPHERE
+from capebridge.standard.errors import InputError
 
 _LOWEST_VAPOR_PRESSURE = 1e-100
 _ICE_POINT = 273.15
@@ -101,8 +102,8 @@ class Ideal(MixturePackage):
         """The compounds for which a subclass has parameters. Any other gas follows Henry's law."""
         return ()
 
-    def _use(self, model: Callable[..., Any], **parameters: Any) -> None:
-        """Takes one of thermo's models for the solvents."""
+    def _use_model(self, model: Callable[..., Any], **parameters: Any) -> None:
+        """Sets one of thermo's excess models, and warns of gases with no Henry's constant."""
         missing = (
             (self.compounds[i], self.compounds[j])
             for i in self._fluids
@@ -116,6 +117,12 @@ class Ideal(MixturePackage):
     def _henry_constants(
         self, given: Mapping[tuple[int, int], Any], gases: Collection[int]
     ) -> dict[tuple[int, int], Fit]:
+        for gas, solvent in ([self.compound_data[i] for i in pair] for pair in given):
+            Tc = solvent.constant("criticalTemperature") or math.inf
+            if Tc < _ICE_POINT and gas.constant("normalBoilingPoint") and not _is_gas(gas):
+                raise InputError(
+                    f"The keys of henry name the gas first: ({solvent.name!r}, {gas.name!r})."
+                )
         found = {pair: (_ln_henry(value), GIVEN) for pair, value in given.items()}
         for pair in ((gas, solvent) for gas in sorted(gases) for solvent in self._solvents):
             known = found.get(pair) or pairs.henry(*(self.compound_data[i] for i in pair))
@@ -128,6 +135,7 @@ class Ideal(MixturePackage):
         return {pair: ln_henry for pair, (ln_henry, _) in found.items()}
 
     def _henry_terms(self, T: float) -> Vector:
+        """The matrix of A, as this module's docstring defines it."""
         pure, terms = self._ln_pure_fugacity(T, ATMOSPHERE), np.zeros((len(self.compounds),) * 2)
         for (i, j), ln_henry in self._ln_henry.items():
             terms[i, j] = terms[j, i] = ln_henry(T) - pure[i]
@@ -192,4 +200,7 @@ def _ln_henry(value: object) -> Fit:
         return Fit(lambda _: math.log(constant))
     message = "henry takes H in Pa, or A, B and maybe C, D in ln H = A + B/T + C ln T + D T"
     A, B, C, D = [*numbers(value, (2, 3, 4), message), 0, 0][:4]
-    return Fit(lambda T: A + B / T + C * math.log(T) + D * T)
+    fit = Fit(lambda T: A + B / T + C * math.log(T) + D * T)
+    if abs(fit(REFERENCE_T)) > 100:
+        raise InputError(f"{message}. With {value!r}, ln H is {fit(REFERENCE_T):.3g} at 25 °C.")
+    return fit

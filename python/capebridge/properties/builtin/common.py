@@ -24,10 +24,11 @@ KijTable = Callable[[Compound, Compound], tuple[float, str] | None]
 GIVEN = "given"
 
 _MOST_PAIRS_NAMED = 45
+_LEAST_FRACTION = 1e-30
 _REFRACTORY = 1500.0
 """K. A compound that melts above this is a solid without being declared one."""
 _MISLEADING_HEAT = 2e4
-"""J/mol."""
+"""J/mol, by which the heats of formation of a gas and its solid may fail to add up."""
 
 
 class PairUsed(NamedTuple):
@@ -100,7 +101,7 @@ class MixturePackage(PropertyPackage, abstract=True):
 
     def _kij_matrix(self, kij: Pairs, table: KijTable = lambda *_: None) -> Vector:
         """A given value comes first, then the table's, and last zero with a warning."""
-        given, missing = self._by_position(kij, "kij"), []
+        given, missing = self._by_position(kij, "kij", is_symmetric=True), []
         for value in given.values():
             if (number := as_number(value)) is None or not abs(number) < 1:
                 raise InputError(f"kij must be a number between -1 and 1, not {value!r}.")
@@ -116,18 +117,31 @@ class MixturePackage(PropertyPackage, abstract=True):
         self._warn_of_missing(missing, "kij", "Give each pair a kij, which may be 0.")
         return matrix
 
-    def _by_position(self, pairs: Pairs, what: str) -> dict[tuple[int, int], Any]:
+    def _by_position(
+        self, pairs: Pairs, what: str, is_symmetric: bool = False
+    ) -> dict[tuple[int, int], Any]:
+        """A pair may stand in both orders only if its value is symmetric, and the same twice."""
         found: dict[tuple[int, int], Any] = {}
-        for pair, value in pairs.items():
+        for pair, value in mapping(pairs, f"{what} maps pairs of compounds to values").items():
             if not isinstance(pair, tuple) or len(pair) != 2:
                 raise InputError(f"The keys of {what} are pairs of compounds, not {pair!r}.")
             i, j = map(self.position, pair)
-            if i == j or (i, j) in found or found.get((j, i), value) != value:
+            is_twice = (j, i) in found and not (is_symmetric and np.array_equal(found[j, i], value))
+            if i == j or (i, j) in found or is_twice:
                 raise InputError(
                     f"{what} of {pair[0]} and {pair[1]}: give one value for two compounds."
                 )
             found[i, j] = value
         return found
+
+    def _by_compound(self, values: Mapping[str, Any], what: str) -> dict[int, Any]:
+        given = mapping(values, f"{what} maps compounds to values")
+        return {self.position(name): value for name, value in given.items()}
+
+    def _fluid_fractions(self, x: Vector) -> Vector:
+        """For a library that knows nothing of the solids, and cannot take a fraction of zero."""
+        amounts = np.maximum(x[self._fluids], _LEAST_FRACTION)
+        return np.asarray(amounts / amounts.sum())
 
     def _warn_of_missing(
         self, pairs: Iterable[tuple[str, str]], what: str, cure: str, taken: str = "zero"
@@ -142,8 +156,15 @@ class MixturePackage(PropertyPackage, abstract=True):
             warnings.warn(message, ThermoWarning, stacklevel=3)
 
 
+def mapping(value: object, rule: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{rule}. Give a dict, not {value!r}.")
+    return value
+
+
 def numbers(values: object, counts: Collection[int], rule: str) -> list[float]:
     """A row of parameters, which must have one of these lengths."""
+    values = values.tolist() if isinstance(values, np.ndarray) else values
     row = [as_number(each) for each in values] if isinstance(values, list | tuple) else []
     found = [each for each in row if each is not None and math.isfinite(each)]
     if len(found) != len(row) or len(row) not in counts:

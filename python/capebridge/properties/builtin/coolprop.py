@@ -50,15 +50,16 @@ _EQUATIONS_OWN = (
 )
 _LONGEST_STEP = 0.1
 """In reduced density: too short to leap over the falling part of an isotherm."""
-_LEAST_FRACTION = 1e-30
 _LEAST_GLIDE = 0.2
-"""K."""
+"""K between a blend's bubble and dew points that is worth a warning."""
 _HOTTEST = 1.5
 """Times an equation's stated limit, which is as far as CoolProp's own flashes go."""
 
 
 @dataclass(eq=False)
 class _States:
+    """Two of CoolProp's objects: one only evaluates the equation, and the other may flash."""
+
     equation: Any
     flasher: Any
 
@@ -268,11 +269,10 @@ class CoolProp(MixturePackage):
 
     def _set_fractions(self, x: Vector) -> None:
         if len(self._used) > 1:
-            amounts = np.maximum(x[self._fluids], _LEAST_FRACTION)
-            self._state.set_mole_fractions((amounts / amounts.sum()).tolist())
+            self._state.set_mole_fractions(self._fluid_fractions(x).tolist())
 
     def _find_root(self, is_liquid: bool, T: float, P: float) -> bool:
-        """Leaves the state at that end's root, if there is one. It is Newton's method."""
+        """Newton's method from the isotherm's dense or thin end. The state stays at the root."""
         state, keys = self._state, self._library
         scale, cooling = state.rhomolar_reducing(), max(1 - T / state.T_reducing(), 0.0)
         # Denser than any saturated liquid, or thinner than any vapour that could condense.

@@ -60,12 +60,12 @@ class Cubic(MixturePackage, abstract=True):
         cubic_data.warn_of_unused(
             type(self).__name__, [self.compound_data[i] for i in self._fluids]
         )
-        # The kernels know nothing of what a subclass puts in place of these.
-        self._is_own = [
+        # The flash's kernels know nothing of what a subclass puts in place of these methods.
+        self._has_cubic_fugacities, self._has_cubic_heats = (
             all(self._methods.get(name, method) == method for name, method in group.items())
             and all(getattr(type(self), each) is getattr(Cubic, each) for each in group.values())
             for group in (_FUGACITY_METHODS, _HEAT_METHODS)
-        ]
+        )
 
     def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
         return self._equation.ln_phi(phase, T, P, x)
@@ -139,10 +139,11 @@ class Cubic(MixturePackage, abstract=True):
         return gas + self._equation.slopes(phase, T, P, x).residual_heat_capacity
 
     def _as_cubic(self) -> tuple[Equation | None, bool]:
+        """The equation, if a flash may use it for ln_phi, and whether also for h and s."""
         own = vars(self)
-        if not self._is_own[0] or self._held_back or "ln_phi" in own:
+        if not self._has_cubic_fugacities or self._held_back or "ln_phi" in own:
             return None, False
-        return self._equation, self._is_own[1] and own.keys().isdisjoint(_HEAT_NAMES)
+        return self._equation, self._has_cubic_heats and own.keys().isdisjoint(_HEAT_NAMES)
 
     def _published_kij(self, first: Compound, second: Compound) -> tuple[float, str] | None:
         found = pairs.kij(first, second)
@@ -185,7 +186,7 @@ class PengRobinson(Cubic):
 
 
 class PengRobinsonFast(PengRobinson):
-    """The Peng-Robinson (1976) equation of state, under the name that its compiled flash had."""
+    """The Peng-Robinson (1976) equation of state. This is another name for PengRobinson."""
 
 
 class SRK(Cubic):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from capebridge.properties.builtin.activity import Ideal
-from capebridge.properties.builtin.common import GIVEN, Pairs, numbers
+from capebridge.properties.builtin.common import GIVEN, Pairs, mapping, numbers
 from capebridge.properties.databank import Compound, pairs
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import InputError
@@ -17,6 +17,8 @@ _CURE = "Give them in `binary`."
 _HYDROXYL, _BONDI_HYDROXYL = 14, (0.530, 0.584)
 """UNIFAC's OH is larger than Bondi's, with which the tabulated UNIQUAC parameters were fitted."""
 _SEGMENT_VOLUME, _SEGMENT_AREA = 1.517e-5, 2.5e5
+"""m3/mol and m2/mol of the standard segment, in which r and q are counted."""
+_LARGEST_ALPHA = 10.0
 
 
 class _LocalComposition(Ideal, abstract=True):
@@ -48,7 +50,7 @@ class _LocalComposition(Ideal, abstract=True):
         return {i for pair in (*given, *tabulated) for i in pair}
 
     def _matrices(self) -> dict[str, Vector]:
-        """For the solvents: a, b and so on, with a_ij above or below the diagonal."""
+        """A matrix over the solvents for each of b, a and so on, in the order of `_keys`."""
         given, keys = self._by_position(self._binary, "binary"), self._keys
         rule = f"{type(self).__name__} takes {', '.join(keys[:-2])} and maybe a_ij, a_ji"
         count = len(self.compounds)
@@ -60,12 +62,14 @@ class _LocalComposition(Ideal, abstract=True):
         missing = []
         for pair in combinations(self._solvents, 2):
             i, j = pair[::-1] if pair[::-1] in given else pair
-            row = given.get((i, j)) or self._tabulated(self.compound_data[i], self.compound_data[j])
+            row = given.get((i, j), self._tabulated(self.compound_data[i], self.compound_data[j]))
             if row is None and (i, j) not in given:
                 missing.append((self.compounds[i], self.compounds[j]))
                 continue
-            row = numbers(given.get((i, j), row), (len(keys) - 2, len(keys)), rule)
+            row = numbers(row, (len(keys) - 2, len(keys)), rule)
             values = dict(zip(keys, row, strict=False))
+            if abs(values.get("alpha", 0)) > _LARGEST_ALPHA:
+                raise InputError(f"{rule}, in that order. An alpha is near 0.3, not {row[2]:g}.")
             self._note_pair(i, j, GIVEN if (i, j) in given else pairs.CHEMSEP, **values)
             for key, value in values.items():
                 name, _, order = key.partition("_")
@@ -89,7 +93,7 @@ class NRTL(_LocalComposition):
 
         super().__init__(*arguments, **options)
         b, alpha, a = (each.tolist() for each in self._matrices().values())
-        self._use(thermo.NRTL, tau_as=a, tau_bs=b, alpha_cs=alpha)
+        self._use_model(thermo.NRTL, tau_as=a, tau_bs=b, alpha_cs=alpha)
 
     def _tabulated(self, first: Compound, second: Compound) -> list[float] | None:
         ij, ji = pairs.chemsep("nrtl", first, second), pairs.chemsep("nrtl", second, first)
@@ -116,12 +120,11 @@ class UNIQUAC(_LocalComposition):
         import thermo
 
         super().__init__(compounds, binary, **options)
-        sizes = self.sizes if sizes is None else sizes
-        own = {self.position(name): value for name, value in sizes.items()}
+        own = self._by_compound(self.sizes if sizes is None else sizes, "sizes")
         found = [_size(self.compound_data[i], own.get(i)) for i in self._solvents]
         b, a = (each.tolist() for each in self._matrices().values())
         r, q = ([each[k] for each in found] for k in (0, 1))
-        self._use(thermo.UNIQUAC, rs=r, qs=q, tau_as=a, tau_bs=b)
+        self._use_model(thermo.UNIQUAC, rs=r, qs=q, tau_as=a, tau_bs=b)
 
     def _tabulated(self, first: Compound, second: Compound) -> list[float] | None:
         ij, ji = pairs.chemsep("uniquac", first, second), pairs.chemsep("uniquac", second, first)
@@ -149,7 +152,7 @@ class UNIFAC(Ideal):
 
         self._groups = self.groups if groups is None else groups
         super().__init__(compounds, **options)
-        own = {self.position(name): counts for name, counts in self._groups.items()}
+        own = self._by_compound(self._groups, "groups")
         counts = [
             _subgroups(self.compound_data[i], own.get(i))
             for i in self._solvents or self._fluids[:1]
@@ -159,14 +162,14 @@ class UNIFAC(Ideal):
         }
         table = {m: dict(unifac.UFIP.get(m, {})) for m in used.values()}
         rule = f"UNIFAC takes two of the groups {', '.join(used)} and two numbers"
-        for pair, values in (self.binary if binary is None else binary).items():
-            if len(pair) != 2 or not used.keys() >= set(pair):
+        for pair, values in mapping(self.binary if binary is None else binary, rule).items():
+            if not isinstance(pair, tuple) or len(pair) != 2 or not used.keys() >= set(pair):
                 raise InputError(f"{rule}, not {pair!r}.")
             m, n = (used[name] for name in pair)
             table[m][n], table[n][m] = numbers(values, (2,), rule)
         missing = ((m, n) for m, n in combinations(used, 2) if used[n] not in table[used[m]])
         self._warn_of_missing(missing, "group interaction parameters", _CURE)
-        self._use(
+        self._use_model(
             unifac.UNIFAC.from_subgroups,
             chemgroups=counts,
             subgroups=unifac.UFSG,
@@ -176,7 +179,7 @@ class UNIFAC(Ideal):
 
     def _modelled(self) -> Collection[int]:
         grouped = {i for i, each in enumerate(self.compound_data) if _tabulated_groups(each)}
-        return grouped | set(map(self.position, self._groups))
+        return grouped | self._by_compound(self._groups, "groups").keys()
 
 
 def _tabulated_groups(compound: Compound) -> dict[int, int]:

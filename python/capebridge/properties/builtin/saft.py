@@ -25,7 +25,6 @@ from capebridge.properties.state import (
 from capebridge.standard.errors import InputError, NoRootError, ThermoError
 from capebridge.text import read_text
 
-_LEAST_FRACTION = 1e-30
 _THINNEST_VAPOR_Z, _LEAST_DENSITY_RATIO = 0.6, 4.0
 """Beyond these, two phases are surely a vapour and a liquid."""
 _RECORD_KEYS = {"m", "sigma", "epsilon_k", "mu", "q", "association_sites"}
@@ -53,8 +52,7 @@ class PCSAFT(MixturePackage):
     ) -> None:
         self._feos, self._si = library("feos", "saft"), library("si_units", "saft")
         super().__init__(compounds, **options)
-        segments = self.segments if segments is None else segments
-        own = {self.position(name): value for name, value in segments.items()}
+        own = self._by_compound(self.segments if segments is None else segments, "segments")
         filed = _read_table(Path(path)) if (path := self.table if table is None else table) else {}
         matrix = self._kij_matrix(self.kij if kij is None else kij)
         feos, names = self._feos, {i: self._feos.Identifier(name=str(i)) for i in self._fluids}
@@ -147,13 +145,12 @@ class PCSAFT(MixturePackage):
     def _state(self, phase: str, T: float, P: float, x: Vector) -> Any:
         latest, key = self._latest, (phase, T, P, x.tobytes())
         if latest[0] != key:
-            amounts = np.maximum(x[self._fluids], _LEAST_FRACTION)
             with _as_error(NoRootError, f"PC-SAFT has no {phase} at {T:.8g} K and {P:.8g} Pa"):
                 state = self._feos.State(
                     self._equation,
                     temperature=float(T) * self._si.KELVIN,
                     pressure=float(P) * self._si.PASCAL,
-                    composition=amounts / amounts.sum(),
+                    composition=self._fluid_fractions(x),
                     density_initialization=phase,
                 )
             self._latest = latest = key, state
@@ -178,8 +175,8 @@ def _as_error(kind: type[Exception], what: str) -> Iterator[None]:
 
 
 def _record(compound: Compound, own: object, filed: Mapping[str, Any]) -> dict[str, Any]:
-    given = own or filed.get(compound.cas) or filed.get(compound.name.casefold())
-    given = given or GROSS_SADOWSKI.get(compound.cas)
+    listed = filed.get(compound.cas) or filed.get(compound.name.casefold())
+    given = (listed or GROSS_SADOWSKI.get(compound.cas)) if own is None else own
     if given is None:
         raise InputError(
             f"There are no PC-SAFT parameters for {compound.name}. Give them in `segments`, or "

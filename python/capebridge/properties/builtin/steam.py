@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from capebridge.properties.databank.names import WATER
 from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import Vector
 from capebridge.standard.errors import InputError, ThermoError
 
-_WATER = "7732-18-5"
 _COLDEST, _HOTTEST, _HIGHEST_P = 235.0, 5000.0, 1e9
 
 
@@ -22,7 +22,7 @@ class Steam(PropertyPackage):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        if [self.compound_data[i].cas for i in self._fluids] != [_WATER]:
+        if [self.compound_data[i].cas for i in self._fluids] != [WATER]:
             raise InputError("The steam package has water alone. Choose another for a mixture.")
 
     def ln_phi(self, phase: str, T: float, P: float, x: Vector) -> Vector:
@@ -46,11 +46,11 @@ class Steam(PropertyPackage):
 
         state = _state(phase, T, P)
         Z = P * state.V() / (state.R * T)
-        return np.array([(1 - Z - state.tau * iapws95_dAr_dtau(state.tau, state.delta)) / T])
+        return np.full(len(x), (1 - Z - state.tau * iapws95_dAr_dtau(state.tau, state.delta)) / T)
 
     def ln_phi_dP(self, phase: str, T: float, P: float, x: Vector) -> Vector:
         state = _state(phase, T, P)
-        return np.array([state.V() / (state.R * T) - 1 / P])
+        return np.full(len(x), state.V() / (state.R * T) - 1 / P)
 
     def enthalpy_dT(self, phase: str, T: float, P: float, x: Vector) -> float:
         return float(_state(phase, T, P).Cp())

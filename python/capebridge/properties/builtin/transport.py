@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from capebridge.properties.databank import Compound
-from capebridge.properties.databank.pairs import WATER
+from capebridge.properties.databank.names import WATER
 from capebridge.properties.databank.ranges import RangeWatch
 from capebridge.properties.state import GAS_CONSTANT, Vector
 from capebridge.standard.compounds import ATMOSPHERE
-from capebridge.standard.errors import NotAvailableError
+from capebridge.standard.errors import NotAvailableError, ThermoError
 
 _ALL_LIQUID, _ALL_DENSE_GAS = 0.88, 0.98
-"""Reduced temperatures."""
+"""The reduced temperatures between which a liquid's values pass into the dense gas's."""
 
 
 class _Mixture(NamedTuple):
@@ -155,7 +155,12 @@ class Transport:
                 f"No {name} is known for {compound.name}. Give it in a Compound."
             )
         self._watch.check(compound, name, T, share)
-        return fit(T)
+        if not (value := fit(T)) >= 0:
+            raise ThermoError(
+                f"The {name} of {compound.name} is {value:.3g} at {T:.5g} K. Give a correlation "
+                "that holds there in a Compound."
+            )
+        return value
 
     def _present(self, x: Vector) -> _Mixture:
         present = np.flatnonzero(x)
@@ -166,6 +171,7 @@ class Transport:
 def _liquid_share(
     mixture: _Mixture, name: str, phase: str, T: float, volume: float | None
 ) -> float:
+    """The weight of the liquid's formula, from 0 to 1. The gas's has the rest."""
     if not (volume and (critical := _pseudo_critical(mixture))):
         return float(phase == "liquid")
     # Li's critical temperature, by volumes, is nearer to a gas-laden oil's than Kay's.

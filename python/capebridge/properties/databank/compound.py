@@ -2,7 +2,6 @@
 
 import copy
 import math
-import re
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
@@ -11,25 +10,17 @@ import numpy as np
 
 from capebridge.cache import remembered
 from capebridge.properties.compounds import atoms_of
+from capebridge.properties.databank import own_data
 from capebridge.properties.databank.fits import Correlation, Fit
 from capebridge.properties.databank.heat_capacity import REFERENCE_T, HeatCapacity
 from capebridge.properties.databank.names import identify
-from capebridge.properties.state import GAS_CONSTANT, Vector, as_number
-from capebridge.standard import compounds as standard
+from capebridge.properties.state import GAS_CONSTANT, Vector
 from capebridge.standard.compounds import ATMOSPHERE
 from capebridge.standard.errors import InputError
 
 Value = TypeVar("Value")
 
-_NAMES = standard.CONSTANTS + standard.OF_T_OR_P
-_SYNONYMS = {
-    "standardFormationEnthalpyGas": "idealGasEnthalpyOfFormationAt25C",
-    "standardFormationGibbsEnergyGas": "idealGasGibbsFreeEnergyOfFormationAt25C",
-}
 _GAS_CP, _GAS_H, _GAS_S = "idealGasHeatCapacity", "idealGasEnthalpy", "idealGasEntropy"
-_NEVER_NEGATIVE = re.compile(
-    r"critical|viscosity|thermalCond|heatCapacity|idealGasHeatC|volumeOf|liquid|normal|vaporP"
-)
 _HEAT_AT_BOILING = "heatOfVaporizationAtNormalBoilingPoint"
 _FORMATION = {
     "idealGasGibbsFreeEnergyOfFormationAt25C": (
@@ -61,25 +52,11 @@ class Compound:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"A compound needs a name, not {name!r}.")
         self.name, self.cas = name.strip(), cas and identify(cas)
-        names = (standard.standard_name(key, _NAMES) for key in data)
-        self._data = {_SYNONYMS.get(k, k): v for k, v in zip(names, data.values(), strict=True)}
-        if formula:
-            self._data["chemicalFormula"] = formula
-        if molar_mass is not None:
-            self._data["molecularWeight"] = 1000 * _molar_mass(name, molar_mass)
-        for key, value in self._data.items():
-            number = as_number(value)
-            fits = (
-                isinstance(value, str)
-                if key in standard.TEXT_CONSTANTS
-                else number is not None and math.isfinite(number)
-            )
-            if number is not None and number < 0 and _NEVER_NEGATIVE.match(key):
-                raise InputError(f"The {key} of {name} cannot be negative, as {value!r} is.")
-            if not (fits or (callable(value) and key not in standard.CONSTANTS)):
-                raise InputError(f"{value!r} cannot be the {key} of {name}.")
+        self._data = own_data.checked_data(self.name, data, formula, molar_mass)
         self._estimates: dict[str, Any] = {}
         self._known = {} if self._data or not self.cas else _shared(self.cas)
+        if self._data:
+            own_data.check_units(self.name, self._data, Compound(name, cas=self.cas).constant)
 
     @classmethod
     def find(cls, name: str) -> "Compound":
@@ -114,7 +91,10 @@ class Compound:
 
     @property
     def cache_key(self) -> object:
-        """What sets it apart from the databank's compound. None if a function does."""
+        """The data that set it apart from the databank's compound, as a key of the cache.
+
+        None if it cannot be cached, because it has a function of its own or no CAS number.
+        """
         given = [*sorted(self._data.items()), None, *sorted(self._estimates.items())]
         is_fixed = self.cas and not any(each and callable(each[1]) for each in given)
         return given if is_fixed else None
@@ -124,8 +104,8 @@ class Compound:
         return name in self._data
 
     def constant(self, name: str) -> Any:
-        """A constant by its exact CAPE-OPEN name, or None."""
-        name = _SYNONYMS.get(name, name)
+        """A constant by its CAPE-OPEN name, or None."""
+        name = own_data.exact_name(name)
         if name in self._data:
             return self._data[name]
         if name not in self._known:
@@ -133,7 +113,7 @@ class Compound:
         return self._known[name]
 
     def correlation(self, name: str) -> Correlation | None:
-        """A property of T, or of P, by its exact CAPE-OPEN name."""
+        """A property of T, or of P, by its CAPE-OPEN name, or None."""
         fit = self.fit(name)
         return fit and fit.function
 
@@ -141,7 +121,7 @@ class Compound:
         """The same, with the range of its data."""
         key = f"{name} as a fit"
         if key not in self._known:
-            self._known[key] = self._fit(name)
+            self._known[key] = self._fit(own_data.exact_name(name))
         found: Fit | None = self._known[key]
         return found
 
@@ -170,6 +150,7 @@ class Compound:
         return atoms_of(formula) if formula else {}
 
     def _remembered(self, key: object, compute: Callable[[], Value]) -> Value:
+        """From the cache on disk, if this compound can be kept there."""
         own = self.cache_key
         return remembered(self.cas, (key, own), compute) if own else compute()
 
@@ -186,7 +167,7 @@ class Compound:
         return Fit(lambda T: loaded().function(T), *limits) if limits else None
 
     def _is_own_function(self, name: str) -> bool:
-        """One that may fail, or change, outside the range in which it is called."""
+        """The author's function is never tabulated, as it may fail outside its own range."""
         return callable(self._data.get(name)) or (name == _GAS_CP and _GAS_H in self._data)
 
     def _constant(self, name: str) -> Any:
@@ -203,7 +184,7 @@ class Compound:
         return self._derived(name) if found is None or follows else found
 
     def _acentric_factor_from_own_boiling_point(self) -> float | None:
-        """With it, a cubic equation boils there."""
+        """The one with which a cubic equation boils at the author's boiling point."""
         if not self.has_own("normalBoilingPoint"):
             return None
         from chemicals import LK_omega
@@ -287,12 +268,14 @@ class Compound:
         return fit._replace(function=lambda T: fit(T) * math.exp(min(tilt * (1 / T - pivot), 200)))
 
     def _through_own_heat(self, fit: Fit) -> Fit:
+        """Scales the heat of vaporisation to the author's value at the boiling point."""
         if not ((Tb := self.constant("normalBoilingPoint")) and fit(Tb) > 0):
             return fit
         scale = self.constant(_HEAT_AT_BOILING) / fit(Tb)
         return fit._replace(function=lambda T: scale * fit(T))
 
     def _through_own_volume(self, fit: Fit | None) -> Fit | None:
+        """Scales the liquid's volume to the author's value at 25 °C."""
         if not (self.has_own("liquidVolumeAt25C") or self.has_own("liquidDensityAt25C")):
             return fit
         shape = fit or Fit(lambda _: 1.0)
@@ -330,10 +313,3 @@ def ideal_gas_table(compounds: Iterable[Compound]) -> Vector | None:
 def _shared(cas: str) -> dict[str, Any]:
     """What is known so far of a compound that has no data but the databank's."""
     return {}
-
-
-def _molar_mass(name: str, value: object) -> float:
-    number = as_number(value)
-    if number is None or not 0 < number < 10:
-        raise InputError(f"The molar mass of {name} is in kg/mol, such as 0.018, not {value!r}.")
-    return number

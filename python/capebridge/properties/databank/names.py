@@ -17,7 +17,7 @@ from capebridge.properties.compounds import atoms_of
 from capebridge.properties.databank import aliases, structure
 from capebridge.standard.errors import InputError, ThermoWarning
 
-AIR = "132259-10-0"
+WATER, AIR = "7732-18-5", "132259-10-0"
 AIR_PARTS = {"7727-37-9": 0.7812, "7782-44-7": 0.2096, "7440-37-1": 0.0092}
 
 _FORMULAS = {

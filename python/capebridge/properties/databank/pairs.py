@@ -11,9 +11,8 @@ from typing import Any
 from capebridge.cache import remembered
 from capebridge.properties.databank.compound import Compound
 from capebridge.properties.databank.fits import Fit
-from capebridge.properties.databank.names import AIR, AIR_PARTS
+from capebridge.properties.databank.names import AIR, AIR_PARTS, WATER
 
-WATER = "7732-18-5"
 CHEMSEP = "ChemSep"
 _SANDER = "Sander_henry_T_dep"
 
