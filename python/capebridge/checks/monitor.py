@@ -9,8 +9,8 @@ import numpy as np
 
 from capebridge.bridge.served.monitor import ServedMonitor
 from capebridge.checks import subject
-from capebridge.checks.cases import AGREEMENT, default_feed
-from capebridge.checks.rows import NotApplicable, Row, require, run_checks
+from capebridge.checks.rows import AGREEMENT, NotApplicable, Row, require, run_checks
+from capebridge.checks.unit.cases import default_feed
 from capebridge.client.monitor import monitor_via_shim
 from capebridge.loading.references import ModelReference
 from capebridge.unit.layout import layout_of

@@ -1,12 +1,15 @@
 """A check is a function that returns a remark or None, or raises one of the exceptions here."""
 
 import enum
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from capebridge.standard.errors import CapeBridgeError
 
 VERSIONS = ("1.1", "1.0")
+"""Of Thermo. Every check runs on both."""
+AGREEMENT = 1e-4
+"""Two solves agree to this share. A warm start may end elsewhere within a model's tolerance."""
 
 Subject = TypeVar("Subject")
 
@@ -60,7 +63,7 @@ def require(condition: object, fault: str) -> None:
 
 
 def run_checks(
-    checks: Mapping[str, Callable[[Subject], str | None]], subjects: Iterable[Subject]
+    checks: Mapping[str, Callable[[Subject], str | None]], subjects: Sequence[Subject]
 ) -> Iterator[Row]:
     for name, check in checks.items():
         yield Row(name, tuple(outcome_of(check, subject) for subject in subjects))

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from capebridge.bridge.served.summary import SUMMARY
-from capebridge.checks.cases import AGREEMENT, Case, Result, default_cases
 from capebridge.checks.causes import cause_of
-from capebridge.checks.session import Session, Unsolved
-from capebridge.checks.trial import Expiring
+from capebridge.checks.rows import AGREEMENT
+from capebridge.checks.unit.cases import Case, Result, default_cases
+from capebridge.checks.unit.session import Session, Unsolved
+from capebridge.checks.unit.trial import Expiring
 from capebridge.chemistry.package import ReactionPackage, written_reactions
 from capebridge.client import InstalledPackage, runtime
 from capebridge.client.life_cycle import USUAL_START

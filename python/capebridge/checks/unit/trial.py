@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from capebridge.bridge.host.quirks import STANDARD, Quirks
 from capebridge.checks import component
-from capebridge.checks.cases import Case, Result
 from capebridge.checks.causes import Cause
 from capebridge.checks.rows import Failed, NeedsInput, NotRun, require
-from capebridge.checks.session import FeedChanged, Session, Unsolved
+from capebridge.checks.unit.cases import Case, Result
+from capebridge.checks.unit.session import FeedChanged, Session, Unsolved
 from capebridge.client.life_cycle import USUAL_START
 from capebridge.loading.references import ModelReference
 from capebridge.properties import Thermo
@@ -76,8 +76,10 @@ class Trial:
         self._solves: Solves | None = None
         self._resumed: Result | None = None
         self._blame: tuple[str, Exception] | None = None
+        """If no case solves: the row that reports it, and the failure."""
         self._variations: dict[str, Result | Unsolved] = {}
         self._patience = _LEAST_PATIENCE
+        """Seconds after which a variation is stopped."""
         with self.created() as session:
             self.fault = session.fault
         failures: list[tuple[Case, Exception]] = []

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from capebridge.bridge.host.quirks import STANDARD, titled, with_habit
 from capebridge.checks import component
-from capebridge.checks.cases import Result
 from capebridge.checks.rows import Failed, NotApplicable, require
-from capebridge.checks.session import Session, Unsolved
-from capebridge.checks.trial import Trial, require_same
+from capebridge.checks.unit.cases import Result
+from capebridge.checks.unit.session import Session, Unsolved
+from capebridge.checks.unit.trial import Trial, require_same
 from capebridge.properties import PropertyPackage
 from capebridge.properties.material.view import View
 

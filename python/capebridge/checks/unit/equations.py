@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from capebridge.bridge.host.gateway import HostError
 from capebridge.checks.rows import NotApplicable
-from capebridge.checks.trial import Trial, require_same
+from capebridge.checks.unit.trial import Trial, require_same
 from capebridge.client.equations import solve_unit_equations
 
 

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from capebridge.bridge.host.gateway import HostError
 from capebridge.bridge.host.material_calls import specifications11
 from capebridge.bridge.served.material import ServedMaterial
-from capebridge.checks.cases import AGREEMENT
-from capebridge.checks.consistency import is_invariant, phases_of
-from capebridge.checks.rows import require
+from capebridge.checks.package.consistency import is_invariant, phases_of
+from capebridge.checks.rows import AGREEMENT, require
 from capebridge.client import runtime
 from capebridge.client.package import ComPackage
 from capebridge.properties import MaterialObject, Stream, Vector

@@ -1,4 +1,4 @@
-"""The checks of a unit operation. docs/checking.md lists them."""
+"""A unit operation's rows, in the order of docs/checking.md."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,12 +7,13 @@ from contextlib import suppress
 import numpy as np
 
 from capebridge.bridge.host.gateway import HostError
-from capebridge.checks import component, orders
-from capebridge.checks.cases import Case, Result, default_cases
-from capebridge.checks.equations import equation_set
+from capebridge.checks import component
 from capebridge.checks.rows import VERSIONS, Failed, NotApplicable, NotRun, Row, require, run_checks
-from capebridge.checks.session import PORTS, Unsolved
-from capebridge.checks.trial import (
+from capebridge.checks.unit import orders
+from capebridge.checks.unit.cases import Case, Result, default_cases
+from capebridge.checks.unit.equations import equation_set
+from capebridge.checks.unit.session import PORTS, Unsolved
+from capebridge.checks.unit.trial import (
     CALCULATION,
     FEEDS_UNTOUCHED,
     OUTLETS_FLASHED,
@@ -123,7 +124,9 @@ def _follow_a_change(trial: Trial, nudged: dict[str, float]) -> str:
 def _validation(trial: Trial) -> None:
     with trial.started() as session:
         is_valid, message = session.validate()
-        require(is_valid or message, "With no stream connected it is invalid, and says not why.")
+        require(
+            is_valid or message, "With no stream connected it is invalid, and does not say why."
+        )
         with suppress(NotRun):  # It is valid, and fails later.
             trial.result(VALIDATION)
         session.connect(trial.case, with_data=False)
@@ -151,7 +154,8 @@ def _errors(trial: Trial) -> None:
             except Unsolved as unsolved:
                 provoked = True
                 require(
-                    unsolved.error and str(unsolved), f"With {trouble} it says not why it fails."
+                    unsolved.error and str(unsolved),
+                    f"With {trouble} it does not say why it fails.",
                 )
             when = f"After an error from {trouble}"
             try:

@@ -119,7 +119,7 @@ def true_roots(grid: Grid) -> None:
 
 
 def _require_true_root(grid: Grid, kind: str, place: _Place) -> float:
-    """It gives the Z that ln phi implies."""
+    """Returns the Z that ln phi implies."""
     if kind == "vapor" and grid.package._held_back:
         x = place.x.copy()
         x[grid.package._held_back] = 0

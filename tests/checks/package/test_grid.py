@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.ours.bench_package import BenchPengRobinson
 from capebridge import NoRootError, ThermoError
-from capebridge.checks import grid
+from capebridge.checks.package import grid
 from capebridge.checks.rows import Failed
 from capebridge.properties import PengRobinson
 from tests.checks.faulty_packages import Margules

@@ -9,11 +9,11 @@ from capebridge.bridge.host.gateway import HostError, HostObject
 from capebridge.bridge.host.quirks import STANDARD, Quirks
 from capebridge.bridge.served.material import ServedMaterial
 from capebridge.bridge.served.unit import ServedUnit
-from capebridge.checks.cases import Case, Result
 from capebridge.checks.causes import Cause, cause_of
 from capebridge.checks.component import PARAMETERS
 from capebridge.checks.rows import Failed, require
-from capebridge.checks.strict_streams import StaleEnergyStream, StrictMaterial
+from capebridge.checks.unit.cases import Case, Result
+from capebridge.checks.unit.strict_streams import StaleEnergyStream, StrictMaterial
 from capebridge.client import parameters, runtime
 from capebridge.client.life_cycle import end, take_steps
 from capebridge.client.services import Lent, SignalStream, connect, lent_stream

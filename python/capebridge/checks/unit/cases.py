@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from capebridge.checks.rows import AGREEMENT
 from capebridge.properties import PengRobinson, Stream, Thermo
 from capebridge.properties.state import GAS_CONSTANT, frozen
 from capebridge.properties.stream import Content
@@ -17,9 +18,6 @@ from capebridge.unit.base import Unit
 from capebridge.unit.layout import layout_of
 from capebridge.unit.ports import Carries, Port, Socket
 from capebridge.unit.signal_links import VALUE, WORK, Signals
-
-AGREEMENT = 1e-4
-"""Two solves agree to this share. A warm start may end elsewhere within a model's tolerance."""
 
 _DEFAULT_FLOWS = {"propane": 0.3, "butane": 0.3, "pentane": 0.4}
 # At 5 bar. A second feed is colder and smaller, as an exchanger or a mixer would have it.

@@ -1,0 +1,1 @@
+"""The checks of a property package. suite.py lists them."""

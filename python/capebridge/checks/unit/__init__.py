@@ -1,0 +1,1 @@
+"""The checks of a unit operation. suite.py lists them."""
