@@ -4,10 +4,10 @@ using System.Linq;
 
 namespace CapeBridge
 {
-    /// <summary>Writes one result of a Step as doubles. capebridge/bridge/host/batch.py defines the kinds and their layout.</summary>
+    /// <summary>Writes one result of a Step as doubles. capebridge/bridge/host/step.py defines the kinds and their layout.</summary>
     sealed unsafe class Result
     {
-        const int SummarySize = 3;
+        public const int SummarySize = 3;
 
         public readonly int Size;
         public readonly bool IsObject;

@@ -1,109 +1,35 @@
 using System;
-using System.Collections.Generic;
 using System.Linq;
-using System.Runtime.InteropServices;
 
 namespace CapeBridge
 {
     /// <summary>
-    /// One prepared call on a material, as part of a batch. Its text is converted once. Its numbers come from the
-    /// batch's input, and its results go to the batch's output. See capebridge/bridge/host/batch.py.
+    /// One part of a batch. Its numbers come from the batch's input, and its results go to the batch's output.
+    /// See capebridge/bridge/host/step.py.
     /// </summary>
-    sealed unsafe class Step
+    abstract unsafe class Step
     {
-        public readonly string Operation;
-        public readonly bool MayFail, ReturnsObject;
-        public readonly object[] Arguments;
-        public readonly int InputSize, OutputSize;
+        public string Operation { get; protected set; }
+        public object[] Arguments { get; protected set; } = new object[0];
+        public bool MayFail { get; protected set; }
+        public bool ReturnsObject { get; protected set; }
+        public int InputSize { get; protected set; }
+        public int OutputSize { get; protected set; }
 
-        readonly ReflectedCall call;
-        readonly int interfaceNumber, slot;
-        readonly bool[] isText;
-        readonly Result[] results;
-        volatile Vtable.Caller caller;
-        IntPtr[] constants;
-
-        /// <param name="given">The operation, whether it may fail, the [in] arguments, and what to do with each result.</param>
-        public Step(object[] given)
+        /// <param name="steps">Each is the operation, whether it may fail, the [in] arguments, and what to do with each result.</param>
+        public static Step[] All(object[] steps)
         {
-            Operation = (string)given[0];
-            MayFail = (bool)given[1];
-            call = ReflectedCall.To(Operation);
-            interfaceNumber = HostObject.NumberOf(call.Method.DeclaringType);
-            slot = Vtable.SlotOf(call.Method);
-            isText = Array.ConvertAll(call.Inputs, each => each.ParameterType == typeof(string));
-            Arguments = given.Skip(2).Take(isText.Length).Select(each => each is bool[] flags ? PhaseStatus.Of(flags) : each).ToArray();
-            results = given.Skip(2 + isText.Length).Select(each => new Result(each)).ToArray();
-            InputSize = Arguments.OfType<int>().Sum();
-            OutputSize = results.Sum(each => each.Size);
-            ReturnsObject = call.ReturnsObject;
-            // The call goes straight through the vtable, where a wrong shape would corrupt the host's memory.
-            bool fits = Arguments.Length == isText.Length && results.Length == call.ResultCount && Arguments.OfType<int>().All(count => count == InputSize && count >= 0)
-                && call.Inputs.All(each => (each.ParameterType == typeof(string) || each.ParameterType == typeof(object)) && !ReflectedCall.IsObject(each))
-                && results.All(each => each.IsObject == ReturnsObject);
-            if (!fits) throw new ArgumentException($"The step does not fit {Operation}.");
+            var batch = new Step[steps.Length];
+            for (int i = 0; i < batch.Length; i++)
+            {
+                var given = (object[])steps[i];
+                bool isArithmetic = ((string)given[0]).StartsWith(Arithmetic.Prefix, StringComparison.Ordinal);
+                batch[i] = isArithmetic ? (Step)new Arithmetic(given, batch.Take(i).Sum(each => (long)each.OutputSize)) : new HostStep(given);
+            }
+            return batch;
         }
-
-        public static Step[] All(object[] steps) => Array.ConvertAll(steps, each => new Step((object[])each));
 
         /// <returns>False if a list of names was not the expected one.</returns>
-        public bool Run(HostObject target, double* input, double* output) =>
-            target.Own != null ? RunManaged(target.Own, input, output) : RunNative(target, input, output);
-
-        bool RunNative(HostObject held, double* numbers, double* output)
-        {
-            IntPtr target = held.Interface(interfaceNumber);
-            if (caller == null) PrepareNative();
-            int count = Arguments.Length;
-            IntPtr* words = stackalloc IntPtr[count + results.Length];
-            Variant* returned = stackalloc Variant[results.Length + 1];
-            Variant sent = default(Variant);
-            for (int i = 0; i < count; i++) words[i] = Arguments[i] is int ? (IntPtr)(&sent) : constants[i];
-            for (int i = 0; i < results.Length; i++)
-            {
-                returned[i] = default(Variant);
-                words[count + i] = (IntPtr)(returned + i);
-            }
-            try
-            {
-                if (InputSize > 0) sent = Variant.Of(numbers, InputSize);
-                int status = caller(target, (IntPtr)words, (*(IntPtr**)target)[slot]);
-                if (status < 0) throw ComErrors.Of(status, held);
-                bool isExpected = true;
-                for (int i = 0; i < results.Length; output += results[i++].Size) isExpected &= results[i].Store(returned + i, output);
-                return isExpected;
-            }
-            finally
-            {
-                sent.Clear();
-                for (int i = 0; i < results.Length; i++)
-                {
-                    if (!results[i].IsObject) returned[i].Clear();
-                }
-            }
-        }
-
-        /// <summary>For our own host's materials, which have no vtable on Mono.</summary>
-        bool RunManaged(object target, double* numbers, double* output)
-        {
-            var sent = new double[InputSize];
-            for (int i = 0; i < InputSize; i++) sent[i] = numbers[i];
-            IList<object> returned = call.Results(target, Array.ConvertAll(Arguments, each => each is int ? sent : each));
-            bool isExpected = true;
-            for (int i = 0; i < results.Length; output += results[i++].Size) isExpected &= results[i].Store(returned[i], output);
-            return isExpected;
-        }
-
-        void PrepareNative()
-        {
-            var made = new IntPtr[Arguments.Length];
-            for (int i = 0; i < made.Length; i++)
-            {
-                if (isText[i]) made[i] = Marshal.StringToBSTR((string)Arguments[i]);
-                else *(Variant*)(made[i] = Marshal.AllocHGlobal(sizeof(Variant))) = Variant.Constant(Arguments[i]);
-            }
-            constants = made;
-            caller = Vtable.For(isText.Select(each => !each).Concat(results.Select(_ => false)).ToArray());
-        }
+        public abstract bool Run(HostObject target, double* input, double* output);
     }
 }

@@ -1,6 +1,7 @@
 using System;
 using System.Runtime.InteropServices;
 using System.Security;
+using System.Threading;
 
 namespace CapeBridge
 {
@@ -29,12 +30,21 @@ namespace CapeBridge
             return made;
         }
 
-        public static Variant Of(double* numbers, int count)
+        /// <param name="spare">An array that an earlier call has finished with, or zero. This takes it.</param>
+        public static Variant Of(double* numbers, int count, ref IntPtr spare)
         {
-            SafeArray* array = SafeArrayCreateVector((ushort)VarEnum.VT_R8, 0, count);
+            var array = (SafeArray*)Interlocked.Exchange(ref spare, IntPtr.Zero);
+            if (array == null || array->Count != count) array = SafeArrayCreateVector((ushort)VarEnum.VT_R8, 0, count);
             if (array == null) throw new OutOfMemoryException();
             for (int i = 0; i < count; i++) ((double*)array->Data)[i] = numbers[i];
             return new Variant { type = (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8), value = (IntPtr)array };
+        }
+
+        /// <summary>Leaves this one's array as the spare, and frees any that another call has left there meanwhile.</summary>
+        public void KeepArray(ref IntPtr spare)
+        {
+            value = Interlocked.Exchange(ref spare, value);
+            if (value != IntPtr.Zero) Clear();
         }
 
         /// <summary>What a method has written over an empty VARIANT, if its result is an object.</summary>

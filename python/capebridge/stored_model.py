@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from capebridge.loading.failures import describe
@@ -81,9 +82,14 @@ class StoredModel:
         return replace(self.open(unit, Script, list(entries.values())), takes_any_name=True)
 
     def is_stale(self) -> bool:
-        if isinstance(self.instance, Script) and not is_current(self.instance):
+        if self.fault or (self._as_script is not None and not is_current(self._as_script)):
             return True
-        return bool(self.fault) or any(map(WatchedFile.is_seen_changed, self.files))
+        return any(map(WatchedFile.is_seen_changed, self.files))
+
+    @cached_property
+    def _as_script(self) -> Script | None:
+        """Kept, since isinstance is slow on an abstract class and each calculation asks."""
+        return self.instance if isinstance(self.instance, Script) else None
 
     def files_changed(self) -> bool:
         return any(map(WatchedFile.has_changed, self.files))

@@ -5,6 +5,7 @@ import ast
 import numpy as np
 import pytest
 
+from tests.programs import python
 from tools.rig.native_host import ComError
 
 
@@ -78,6 +79,55 @@ def test_a_boiling_pure_compound_passes_through_whole(host, version, vapor):
     feed, product = host.feed(version, z=(1, 0, 0), T=0, vapor=vapor), host.material(version)
     probe(host, feed, product, "self.product.set(feed)")
     assert_same_state(product, feed)
+
+
+def test_a_flash_whose_phases_do_not_add_up_is_refused(host, version):
+    unit = host.new_unit("CapeBridge.RigProbe")
+    unit.connect(feed=host.feed(version), product=host.material(version, "unbalanced"))
+    unit["code"] = "self.product.set(feed.flows, T=feed.T, P=feed.P)"
+    for _ in range(2):  # The second solve expects the phases of the first, and has other batches.
+        with pytest.raises(ComError, match="do not fit the mixture"):
+            unit.calculate()
+
+
+def test_a_loosely_converged_flash_is_normalised(host, version):
+    feed, product = host.feed(version), host.material(version, "loose")
+    code = """
+for _ in range(2):
+    self.product.set(feed.flows, T=feed.T, P=feed.P)
+result = self.product.vapor_fraction, self.product.liquid.z.tolist(), feed.liquid.z.tolist()"""
+    vapor, found, exact = probe(host, feed, product, code)
+    assert vapor == pytest.approx(feed.state["vapor_fraction"] + 1e-5, rel=1e-12)
+    assert found == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.parametrize("z", [(0.3, 0.3, 0.4), (0.3, 0.3, 0.4005)], ids=["exact", "over 1"])
+def test_a_feeds_flows_are_its_flow_times_its_fractions(host, version, z):
+    feed = host.feed(version, z=z, flow=0.7, T=300.0)
+    code = """
+self.product.set(feed.flows, T=300.0, P=1e5)
+result = feed.flows.tolist(), (feed.flow * feed.z).tolist(), feed.flows.flags.writeable"""
+    flows, product, is_writable = probe(host, feed, host.material(version), code)
+    assert flows == product == pytest.approx([0.7 * each / sum(z) for each in z], rel=1e-14)
+    assert not is_writable
+
+
+def test_the_shim_refuses_a_sum_over_more_than_a_batch_has_read():
+    code = """
+from capebridge.bridge.host.batch import Batch
+from capebridge.bridge.host.material_calls import Calls11
+from capebridge.bridge.host.step import Arithmetic
+from capebridge.client import runtime
+runtime.load_shim()
+calls = Calls11()
+phase = calls.get("phaseFraction", "Vapor"), calls.get("fraction", "Vapor", 3)
+for count, phases in (3, 1), (4, 1), (3, 2), (-9, 1), (3, -1), (2**30, 2**30):
+    try:
+        print(bool(Batch(*phase, then=Arithmetic.balance(count, phases))))
+    except Exception as error:
+        print("does not fit" not in str(error))
+"""
+    assert python("-c", code).split() == ["True"] + 5 * ["False"]
 
 
 def test_zero_flow(host, version):

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from capebridge import InputError, ModelError, ThermoError, mix
+from capebridge import InputError, ModelError, ThermoError, duty_between, mix
 from capebridge.properties import Compounds, PengRobinson
 
 MOLAR_MASSES = np.array([16.04246, 30.06904]) / 1000
@@ -110,3 +110,19 @@ def test_mixing_conserves_matter_and_energy(gas, wet, feed):
     assert mix([idle, idle], P=2e3).flow == 0
     with pytest.raises(InputError, match="different property packages"):
         mix([feed, PengRobinson(["methane", "ethane"]).flash([1, 1], T=300, P=1e5)])
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda feed: feed.heated("1 kW"), "a number in W"),
+        (lambda feed: feed.prop(5), "by its name"),
+        (lambda feed: feed.as_phase("Liquid"), "only 'vapor' and 'liquid'"),
+        (lambda feed: mix([feed, None]), "port that is not connected"),
+        (lambda feed: duty_between(feed, 5), "list of streams, not 5"),
+        (lambda feed: duty_between([], []), "no streams"),
+    ],
+)
+def test_a_wrong_argument_is_named(feed, call, words):
+    with pytest.raises(InputError, match=words):
+        call(feed)

@@ -52,11 +52,11 @@ namespace CapeBridge
             using (PyObject module = Py.Import("capebridge.bridge.entry"))
             using (PyObject gateway = new HostGateway().ToPython())
             using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, gateway, isEmbedded }))
-            using (PyObject doors = module.InvokeMethod("connect", arguments))
-            using (PyObject address = doors[1])
+            using (PyObject entryPoints = module.InvokeMethod("connect", arguments))
+            using (PyObject onNumbers = entryPoints[1], onNames = entryPoints[2])
             {
-                Shortcut.Open(address.As<long>());
-                entry = doors[0];
+                Shortcut.Open(onNumbers.As<long>(), onNames.As<long>());
+                entry = entryPoints[0];
             }
         }
 

@@ -33,6 +33,7 @@ namespace CapeBridge
         public long RunAddress => (long)Marshal.GetFunctionPointerForDelegate(runner);
         public long RepeatAddress => (long)Marshal.GetFunctionPointerForDelegate(repeater);
         public long ReleaseAddress => (long)Marshal.GetFunctionPointerForDelegate(releaser);
+        public bool HasArithmetic => true;
         public string LastFailure => HostCalls.LastFailure;
 
         /// <summary>For a Python that is itself the host, and has loaded this assembly.</summary>

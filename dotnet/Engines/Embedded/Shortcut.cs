@@ -6,32 +6,36 @@ using Python.Runtime;
 namespace CapeBridge
 {
     /// <summary>
-    /// A function pointer into Python for the calls that a host repeats most, with no conversion of text or objects.
-    /// If it does not succeed, the caller makes the ordinary call, which does the work or reports the error.
+    /// Function pointers into Python for the calls that a host repeats most, with no conversion of text or objects.
+    /// If one does not succeed, the caller makes the ordinary call, which does the work or reports the error.
     /// See capebridge/bridge/entry.py.
     /// </summary>
     static unsafe class Shortcut
     {
         const int Done = 0x600D;
 
-        static Function function;
+        static OnNumbers onNumbers;
+        static OnNames onNames;
 
         [UnmanagedFunctionPointer(CallingConvention.Cdecl), SuppressUnmanagedCodeSecurity]
-        delegate int Function(IntPtr peer, double* data);
+        delegate int OnNumbers(IntPtr peer, double* data);
 
-        public static void Open(long address) =>
-            function = address == 0 ? null : Marshal.GetDelegateForFunctionPointer<Function>((IntPtr)address);
+        [UnmanagedFunctionPointer(CallingConvention.Cdecl), SuppressUnmanagedCodeSecurity]
+        delegate int OnNames(IntPtr peer, double namesId, double labelId);
+
+        public static void Open(long numbersAddress, long namesAddress)
+        {
+            if (numbersAddress == 0) return;
+            onNumbers = Marshal.GetDelegateForFunctionPointer<OnNumbers>((IntPtr)numbersAddress);
+            onNames = Marshal.GetDelegateForFunctionPointer<OnNames>((IntPtr)namesAddress);
+        }
 
         public static bool Calculate(PyObject peer) => Call(peer, null);
 
-        /// <summary>Python gets the ids of the names and of the label, and a count of -1, which tells this from ln phi.</summary>
         public static bool Properties(PyObject peer, string[] names, string label)
         {
-            double* data = stackalloc double[4];
-            data[0] = data[1] = NameList.Of(names).Id;
-            data[2] = NameList.Of(label).Id;
-            data[3] = -1;
-            return Call(peer, data);
+            if (onNames == null) return false;
+            using (FloatingPoint.ForOurCode()) return IsDone(onNames(AddressOf(peer), NameList.Of(names).Id, NameList.Of(label).Id), peer);
         }
 
         /// <summary>Python gets T, P, the label's id, the count and the mole fractions, and overwrites those.</summary>
@@ -56,15 +60,19 @@ namespace CapeBridge
 
         static bool Call(PyObject peer, double* data)
         {
-            if (function == null) return false;
-            using (FloatingPoint.ForOurCode())
-            {
+            if (onNumbers == null) return false;
+            using (FloatingPoint.ForOurCode()) return IsDone(onNumbers(AddressOf(peer), data), peer);
+        }
+
 #pragma warning disable 612 // pythonnet has no other public way to an object's address.
-                bool isDone = function(peer.Handle, data) == Done;
+        static IntPtr AddressOf(PyObject peer) => peer.Handle;
 #pragma warning restore 612
-                GC.KeepAlive(peer);
-                return isDone;
-            }
+
+        /// <summary>The peer must not be collected while Python has only its address.</summary>
+        static bool IsDone(int status, PyObject peer)
+        {
+            GC.KeepAlive(peer);
+            return status == Done;
         }
     }
 }

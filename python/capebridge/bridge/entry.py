@@ -4,7 +4,7 @@ import ctypes
 import threading
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from capebridge.bridge.aids import aided
 from capebridge.bridge.host import gateway, messages
@@ -14,13 +14,16 @@ from capebridge.bridge.served.model import ServedModel
 from capebridge.loading.failures import describe
 from capebridge.standard.errors import CapeBridgeError, NotSupportedError, SetupError
 
+if TYPE_CHECKING:
+    from capebridge.bridge.served.package import ServedPackage
+
 PROTOCOL = 2
 """A registration holds a copy of the shim, so later releases must still speak this."""
 
 Reply = tuple[Any, ...]
 """(None, value), or (the CAPE-OPEN error's name, description, traceback, *details)."""
-Doors = tuple[Callable[..., Reply], int]
-"""`call`, and the address of the shortcut or 0."""
+EntryPoints = tuple[Callable[..., Reply], int, int]
+"""`call`, and the addresses of the two shortcuts or 0. The first release's shim knows only one."""
 
 # Hosts ask for much that a model need not have. That is not what its author looks for.
 _ROUTINE = ("ECapeNoImpl", "ECapeBadInvOrder")
@@ -29,12 +32,12 @@ _DONE = 0x600D
 _MOST_THREADS_KEPT = 256
 
 _connecting = threading.Lock()
-_doors: list[Doors] = []
+_entry_points: list[EntryPoints] = []
 _unreported: dict[int, BaseException] = {}
 """Each thread's failure in the shortcut, until the ordinary call that follows it."""
 
 
-def connect(protocol: int, *arguments: Any) -> Doors:
+def connect(protocol: int, *arguments: Any) -> EntryPoints:
     """Called when the shim has started Python or found it running."""
     if protocol != PROTOCOL:
         raise SetupError(
@@ -42,9 +45,9 @@ def connect(protocol: int, *arguments: Any) -> Doors:
             "Run `capebridge register` again."
         )
     with _connecting:  # Threads that create their first units at once all come here.
-        if not _doors:
-            _doors.append(_open_doors(*arguments))
-    return _doors[0]
+        if not _entry_points:
+            _entry_points.append(_attach(*arguments))
+    return _entry_points[0]
 
 
 def connect_separately(
@@ -57,14 +60,15 @@ def connect_separately(
     return aided(call)
 
 
-def _open_doors(shim: Any, is_embedded: bool) -> Doors:
+def _attach(shim: Any, is_embedded: bool) -> EntryPoints:
     gateway.attach(shim)
     if is_embedded:
         messages.install()
-    door = aided(call)
-    address = ctypes.cast(_SHORTCUT, ctypes.c_void_p).value or 0
-    # A trace or a debugger must see every call, so they close the shortcut.
-    return door, address if door is call else 0
+    # A trace or a debugger must see every call, so there is then no shortcut.
+    if (aided_call := aided(call)) is not call:
+        return aided_call, 0, 0
+    first, second = (ctypes.cast(each, ctypes.c_void_p).value or 0 for each in _SHORTCUTS)
+    return call, first, second
 
 
 def call(target: ServedObject | None, operation: str, *arguments: Any) -> Reply:
@@ -79,7 +83,7 @@ def call(target: ServedObject | None, operation: str, *arguments: Any) -> Reply:
         if operation not in target.operations:
             raise NotSupportedError(f"{operation} is not offered.")
         method = getattr(target, target.operations[operation])
-        return None, messages.sent_to(target.outbox, method, *arguments)
+        return None, messages.sent_to(target.outbox, lambda given: method(*given), arguments)
     except BaseException as error:
         reply = failure(error, operation)
         if isinstance(target, ServedModel) and reply[0] not in _ROUTINE:
@@ -88,17 +92,30 @@ def call(target: ServedObject | None, operation: str, *arguments: Any) -> Reply:
 
 
 def _shortcut(target: ServedModel, address: int) -> int:
-    """See dotnet/Engines/Shortcut.cs."""
+    """Calculate, or CalcAndGetLnPhi. See dotnet/Engines/Embedded/Shortcut.cs."""
+    return _attempt(target, target.shortcut, address)
+
+
+def _properties_shortcut(target: "ServedPackage", names_id: float, label_id: float) -> int:
+    return _attempt(target, target.properties_shortcut, (names_id, label_id))
+
+
+def _attempt(target: ServedModel, action: Callable[[Any], bool], argument: object) -> int:
     try:
         if not _thread.is_known:
             _thread.keep_state()
-        return _DONE if messages.sent_to(target.outbox, target.shortcut, address) else 0
+        return _DONE if messages.sent_to(target.outbox, action, argument) else 0
     except BaseException as error:
         _unreported[threading.get_ident()] = error
         return 0
 
 
-_SHORTCUT = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.c_void_p)(_shortcut)
+_SHORTCUTS = (
+    ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.c_void_p)(_shortcut),
+    ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.c_double, ctypes.c_double)(
+        _properties_shortcut
+    ),
+)
 
 
 class _Thread(threading.local):

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from capebridge.bridge.host import gateway
-from capebridge.bridge.host.step import NUMBER, OBJECT, SUMMARY_SIZE, Step
+from capebridge.bridge.host.step import NUMBER, OBJECT, SUMMARY_SIZE, Arithmetic, Step
 from capebridge.bridge.served.base import ServedObject
 from capebridge.standard.errors import SetupError
 
@@ -83,8 +83,9 @@ class _TracedShim:
             lambda reply: f"= {_brief(reply[0])}" if reply else self._failure(),
         )
 
-    def prepare(self, steps: Sequence[Step]) -> int:
-        """Each step becomes a batch of its own, so that it has its own time."""
+    def prepare(self, parts: Sequence[Step | Arithmetic]) -> int:
+        """Each call becomes a batch of its own, so that it has its own time."""
+        steps = [each for each in parts if isinstance(each, Step)]
         batch: int = self._shim.Prepare([])
         strict = (step._replace(may_fail=False).flattened() for step in steps)
         self._steps[batch] = list(zip(map(self._shim.Prepare, zip(strict)), steps, strict=True))

@@ -2,6 +2,7 @@
 
 For any thermodynamics, a simulator's too:
     stream, state, compounds     what a model sees
+    balances                     mixing, and the duty between streams
     protocol, thermo             what a source of thermodynamics implements
     indirect, bracket            flashes on h or s for a source that lacks them
     many, positions, conversion, reactions, stream_table
@@ -19,9 +20,10 @@ For a package written in Python:
 from typing import TYPE_CHECKING
 
 from capebridge.lazy import on_first_use
+from capebridge.properties.balances import duty_between, mix
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.state import PhaseState, Specification, Vector
-from capebridge.properties.stream import Phase, Stream, duty_between, mix
+from capebridge.properties.stream import Phase, Stream
 from capebridge.properties.thermo import Thermo
 
 if TYPE_CHECKING:

@@ -76,24 +76,6 @@ def checked_call(
     return _checked(value, shape, method, phase, T, P, x)
 
 
-def checked_in_place(
-    method: Callable[..., Any], phase: str, T: float, P: float, numbers: memoryview
-) -> None:
-    """As checked_call, for mole fractions that are overwritten with one value for each."""
-    x = np.frombuffer(numbers.tobytes())
-    try:
-        value = method(phase, T, P, x)
-    except (ArithmeticError, ValueError) as error:
-        _refuse(error, method, phase, T, P, x)
-    try:
-        numbers[:] = value  # It takes only an array of as many doubles.
-        is_sound = math.isfinite(sum(numbers))
-    except (TypeError, ValueError):
-        is_sound = False
-    if not is_sound:
-        numbers[:] = _checked(value, x.shape, method, phase, T, P, x)
-
-
 def _refuse(error: Exception, *called: Any) -> NoReturn:
     if isinstance(error, CapeBridgeError):
         raise error

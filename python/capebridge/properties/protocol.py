@@ -121,7 +121,8 @@ class Thermodynamics(ABC):
         for label, each in self.phase_kinds.items():
             if each == kind:
                 return label
-        raise InputError(f"The thermodynamics has no phase of the kind {kind!r}.")
+        kinds = " and ".join(map(repr, dict.fromkeys(self.phase_kinds.values())))
+        raise InputError(f"The thermodynamics has no phase of the kind {kind!r}, only {kinds}.")
 
     def hidden_heat(self, made: Vector, flow: float = 0.0) -> float:
         """The part of a reaction's enthalpy change (W) that this package's enthalpies leave out.

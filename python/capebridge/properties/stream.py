@@ -1,7 +1,7 @@
 """An immutable flow of material, with the thermodynamics that describes it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -68,10 +68,16 @@ class Content:
     __slots__ = ("P", "T", "_phases", "flow", "flows", "z")
 
     def __init__(
-        self, flow: float, z: Vector, T: float, P: float, phases: Phases | Callable[[], Phases]
+        self,
+        flow: float,
+        z: Vector,
+        T: float,
+        P: float,
+        phases: Phases | Callable[[], Phases],
+        flows: Vector | None = None,
     ) -> None:
         self.flow, self.z, self.T, self.P, self._phases = flow, z, T, P, phases
-        self.flows: Vector | None = None
+        self.flows = flows
         """Kept once it is asked for, so that an outlet can recognise it."""
 
     @classmethod
@@ -205,6 +211,8 @@ class Stream:
 
     def prop(self, name: str) -> float | Vector:
         """A property by its CAPE-OPEN name, such as "viscosity", in SI on a mole basis."""
+        if not isinstance(name, str):
+            raise InputError(f'Give a property by its name, such as "viscosity", not {name!r}.')
         wanted = phase_property(name)
         if wanted.name in _ATTRIBUTES:
             value: float | Vector = getattr(self, _ATTRIBUTES[wanted.name])
@@ -260,6 +268,8 @@ class Stream:
         self, duty: float = 0.0, *, P: float | None = None, flows: Flows | None = None
     ) -> "Stream":
         """A new stream after `duty` (W) is added, and for other flows their heat of reaction."""
+        if isinstance(duty, str | None):
+            raise InputError(f"The duty must be a number in W, not {duty!r}.")
         flow, z = self._amounts(flows)
         P = self.P if P is None else P
         if not flow:
@@ -360,42 +370,3 @@ class AbsentPhase(Stream):
     def prop(self, name: str) -> float | Vector:
         # Otherwise liquid.prop("viscosity") of a dry gas would be the gas's viscosity.
         raise ModelError(f"This phase is absent, so it has no {name}. Test its flow first.")
-
-
-def mix(streams: Iterable[Stream], *, P: float | None = None) -> Stream:
-    """Mixes streams adiabatically, at P (Pa) or else the lowest pressure of those that flow."""
-    streams = list(streams)
-    if not streams:
-        raise InputError("There are no streams to mix.")
-    require_same_thermo(streams)
-    flowing = [stream for stream in streams if stream.flow] or streams[:1]
-    first = flowing[0]
-    P = min(stream.P for stream in flowing) if P is None else P
-    if len(flowing) == 1 and P == first.P:
-        return first.scaled(1)
-    if not first.flow:
-        return first.flash(T=first.T, P=P)
-    flow = sum(stream.flow for stream in flowing)
-    h = sum(stream.enthalpy_flow for stream in flowing) / flow
-    return first.flash(sum(stream.flows for stream in flowing), P=P, h=h)
-
-
-def duty_between(feeds: Stream | Iterable[Stream], products: Stream | Iterable[Stream]) -> float:
-    """The heat and work (W) that turn the feeds into the products, with any heat of reaction."""
-    inlets, outlets = (
-        [each] if isinstance(each, Stream) else list(each) for each in (feeds, products)
-    )
-    require_same_thermo([*inlets, *outlets])
-    signed = [(-1, each) for each in inlets] + [(1, each) for each in outlets]
-    made = np.sum([sign * each.flows for sign, each in signed], axis=0)
-    hidden = signed[0][1].thermo.hidden_heat(made, sum(each.flow for each in inlets))
-    return sum(sign * each.enthalpy_flow for sign, each in signed) + hidden
-
-
-def require_same_thermo(streams: Iterable[Stream]) -> None:
-    if len({id(stream.thermo) for stream in streams}) > 1:
-        raise InputError(
-            "These streams come from different property packages, whose compounds and "
-            "enthalpies need not agree. Make them all from one package object, or "
-            "convert(stream, package) first. In a flowsheet file, give the unit a `package`."
-        )

@@ -203,8 +203,9 @@ class OutletStream(PortStream):
     def _flashed(self, flows: Stream | Flows, specification: Specification) -> Content:
         flow, z = self._split(flows)
         deliver = self._link.transfer
-        flash = partial(deliver, flow) if deliver else None
-        return Content.flashed(flow, z, self._thermo.solve(z, specification, flash))
+        flash = (lambda z, given: deliver(flow, z, given)) if deliver else None
+        phases = self._thermo.solve(z, specification, flash)
+        return Content(flow, z, phases[0].T, phases[0].P, phases)
 
     def _split(self, flows: Stream | Flows) -> tuple[float, Vector]:
         if isinstance(flows, Stream):

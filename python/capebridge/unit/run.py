@@ -17,7 +17,6 @@ from capebridge.unit.progress import Progress
 from capebridge.unit.signal_links import Energy, Information
 
 _LINKS = "_capebridge_links"
-_MATERIAL = Carries.MATERIAL
 
 
 class Runnable(Model):
@@ -65,25 +64,32 @@ class Run:
         package of the feed that it is made from. Inlets are connected first.
         """
         name, port = socket
-        link: Any
-        if port.carries is not _MATERIAL:
-            link = (Energy if port.carries is Carries.ENERGY else Information)(
-                name, self.progress, transfer
-            )
-        elif self.thermo is None:
-            raise InputError(f"{name} needs thermodynamics. Give a feed, or thermo=package.")
-        else:
-            is_fixed = package is not None or transfer is not None
-            if package is not None and package is not self.thermo:
-                self.progress.has_several_packages = True
-            package = package or (self.thermo if is_fixed else self._likely_package(name))
-            if port.is_inlet:
-                self._feeds.append(link := InletStream(name, self.progress, package, transfer))
-            else:
-                link = OutletStream(name, self.progress, package, transfer, self._feeds, is_fixed)
-        self.links[name], self.transfers[name] = link, transfer
+        if port.carries is Carries.MATERIAL:
+            self.connect_material(name, port.is_inlet, transfer, package)
+            return
+        kind = Energy if port.carries is Carries.ENERGY else Information
+        self.links[name] = link = kind(name, self.progress, transfer)
+        self.transfers[name] = transfer
         if not port.is_inlet:
             self._outlets.append(link)
+
+    def connect_material(
+        self, name: str, is_inlet: bool, transfer: Callable[..., Any] | None, package: Thermo | None
+    ) -> None:
+        if self.thermo is None:
+            raise InputError(f"{name} needs thermodynamics. Give a feed, or thermo=package.")
+        is_fixed = package is not None or transfer is not None
+        if package is None:
+            package = self.thermo if is_fixed else self._likely_package(name)
+        elif package is not self.thermo:
+            self.progress.has_several_packages = True
+        link: InletStream | OutletStream
+        if is_inlet:
+            self._feeds.append(link := InletStream(name, self.progress, package, transfer))
+        else:
+            link = OutletStream(name, self.progress, package, transfer, self._feeds, is_fixed)
+            self._outlets.append(link)
+        self.links[name], self.transfers[name] = link, transfer
 
     def _likely_package(self, outlet: str) -> Thermo:
         assert self.thermo

@@ -25,8 +25,12 @@ struct Material : Object<ICapeThermoMaterialObject, ICapeThermoMaterial, ICapeTh
         state = result;
         store = {{{"overall", "totalflow"}, {flow}}, {{"overall", "fraction"}, state.z}};
         present.clear();
-        if (state.twoPhases || state.vapor == 1) addPhase(vapor(), state.vapor, state.y);
-        if (state.twoPhases || state.vapor == 0) addPhase(liquid(), 1 - state.vapor, state.x);
+        double share = state.vapor + (!state.twoPhases ? 0 : has("unbalanced") ? 0.01 : has("loose") ? 1e-5 : 0);
+        Numbers x = state.x;
+        if (has("loose"))
+            for (double &each : x) each *= 1.0005;
+        if (state.twoPhases || state.vapor == 1) addPhase(vapor(), share, state.y);
+        if (state.twoPhases || state.vapor == 0) addPhase(liquid(), 1 - share, x);
         store[{"overall", "temperature"}] = {state.T};
         store[{"overall", "pressure"}] = {state.P};
         flashed = true;

@@ -12,7 +12,7 @@ import struct
 import numpy as np
 
 from capebridge.bridge.host import gateway
-from capebridge.bridge.host.step import SUMMARY_SIZE, Step
+from capebridge.bridge.host.step import SUMMARY_SIZE, Arithmetic, Step
 from capebridge.properties.state import Vector
 
 DOUBLE = np.dtype(np.float64)
@@ -21,14 +21,14 @@ _LARGEST_CROSSING = 2**24
 
 
 class Batch:
-    __slots__ = ("_id", "_input_size", "_output", "arrays", "steps", "unpack")
+    __slots__ = ("_id", "_input_size", "_output", "arrays", "unpack")
 
-    def __init__(self, *steps: Step) -> None:
-        self.steps = steps
+    def __init__(self, *steps: Step, then: Arithmetic | None = None) -> None:
+        parts: tuple[Step | Arithmetic, ...] = (*steps, then) if then else steps
         self.arrays: list[int] = []
         """Where in the output each array starts."""
         layout = ""
-        for result in (result for step in steps for result in step.results):
+        for result in (result for step in parts for result in step.results):
             if isinstance(result, int):
                 layout += f"{SUMMARY_SIZE}d"
                 self.arrays.append(struct.calcsize(layout))
@@ -37,9 +37,9 @@ class Batch:
                 layout += "d"
         self.unpack = struct.Struct(layout).unpack
         """All of an output but its arrays."""
-        self._input_size = sum(step.input_size for step in steps)
+        self._input_size = sum(step.input_size for step in parts)
         self._output = ctypes.c_char * struct.calcsize(layout)
-        self._id = gateway.prepare(steps)
+        self._id = gateway.prepare(parts)
 
     def run(self, target: gateway.HostObject, numbers: bytes = b"") -> bytes:
         if len(numbers) != self._input_size:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any, Self
 
-from capebridge.bridge.host.step import Step
+from capebridge.bridge.host.step import Arithmetic, Step
 from capebridge.standard.errors import InputError, ThermoError
 
 _shim: Any = None
@@ -20,6 +20,7 @@ repeat: Callable[[int, int, int, bytes, Any], int] | None = None
 """Runs a batch for so many rows of input. A shim of the first release cannot, nor the trace."""
 
 _release: Callable[[int], object]
+_has_arithmetic = False
 
 
 class HostError(ThermoError):
@@ -29,16 +30,17 @@ class HostError(ThermoError):
 def attach(shim: Any) -> None:
     """To the shim in this process."""
     # Without argtypes, ctypes passes ints, bytes and arrays as they are, in half the time.
-    global repeat
+    global repeat, _has_arithmetic
     function = ctypes.CFUNCTYPE(ctypes.c_int)
     attach_functions(shim, function(shim.RunAddress), function(shim.ReleaseAddress))
     repeat = function(shim.RepeatAddress) if hasattr(shim, "RepeatAddress") else None
+    _has_arithmetic = hasattr(shim, "HasArithmetic")
 
 
 def attach_functions(shim: Any, run_batch: Any, release: Callable[[int], object]) -> None:
     """`run_batch` tells the number of rows from the length of its input."""
-    global _shim, run, repeat, _release
-    _shim, run, _release = shim, run_batch, release
+    global _shim, run, repeat, _release, _has_arithmetic
+    _shim, run, _release, _has_arithmetic = shim, run_batch, release, True
     repeat = lambda handle, batch, _, *data: run_batch(handle, batch, *data)  # noqa: E731
 
 
@@ -53,11 +55,12 @@ def is_attached() -> bool:
     return _shim is not None
 
 
-def _prepare(steps: Sequence[Step]) -> int:
-    return int(_shim.Prepare([step.flattened() for step in steps]))
+def _prepare(steps: Sequence[Step | Arithmetic]) -> int:
+    known = (step for step in steps if _has_arithmetic or isinstance(step, Step))
+    return int(_shim.Prepare([step.flattened() for step in known]))
 
 
-prepare: Callable[[Sequence[Step]], int] = _prepare
+prepare: Callable[[Sequence[Step | Arithmetic]], int] = _prepare
 """Converts a batch's text arguments in the shim, and returns a number for the batch."""
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from capebridge.bridge.host.batch import Batch
 from capebridge.bridge.host.material_calls import SPECIFIED, Calls, Calls11, Names, Place
 from capebridge.bridge.host.phase_list import PhaseList, present_among
-from capebridge.bridge.host.step import NAMES, Step
+from capebridge.bridge.host.step import NAMES, Arithmetic, Step
 from capebridge.standard.properties import phase_property
 
 of_steps = cache(Batch)
@@ -49,26 +49,23 @@ def state(calls: Calls, count: int) -> Batch:
         calls.get("temperature", None),
         calls.get("pressure", None),
         *(step._replace(may_fail=True) for step in optional),
+        then=Arithmetic.flows(count),
     )
 
 
 @cache
-def amounts(calls: Calls, count: int, names: Names) -> Batch:
-    return Batch(
-        *(
-            step
-            for label in present_among(names)
-            for step in (
-                calls.get("phaseFraction", label),
-                calls.get("fraction", label, count)._replace(may_fail=True),
-            )
-        )
-    )
+def amounts(calls: Calls, count: int, present: Names, before: tuple[Step, ...] = ()) -> Batch:
+    """Each phase's amount and composition. Takes last the composition that they must add up to."""
+    steps, labels = list(before), present_among(present)
+    for label in labels:
+        steps.append(calls.get("phaseFraction", label))
+        steps.append(calls.get("fraction", label, count)._replace(may_fail=True))
+    return Batch(*steps, then=Arithmetic.balance(count, len(labels)))
 
 
-@cache
-def phases(calls: Calls, count: int, expected: Names) -> Batch:
-    return Batch(calls.present(expected or NAMES), *amounts(calls, count, expected).steps)
+def phases(calls: Calls, count: int, expected: Names, before: tuple[Step, ...] = ()) -> Batch:
+    """The list of present phases, and if it is the expected one their amounts."""
+    return amounts(calls, count, expected, (*before, calls.present(expected or NAMES)))
 
 
 @cache
@@ -87,7 +84,7 @@ def flash(
         steps.append(calls.put("phaseFraction", vapor))
     steps.append(calls.flash(given, vapor))
     steps += (calls.get(SPECIFIED[name], None) for name in "TP" if name not in given)
-    return Batch(*steps, *phases(calls, count, expected).steps)
+    return phases(calls, count, expected, tuple(steps))
 
 
 @cache

@@ -5,8 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
-from operator import itemgetter
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -24,29 +22,24 @@ from capebridge.bridge.host.material_calls import (
     Place,
     pure_conditions10,
 )
+from capebridge.bridge.host.material_shape import Shape, shape_of
 from capebridge.bridge.host.phase_list import (
     THERMO10_PHASES,
-    UnknownPhases,
     listed_phases,
     present_among,
+    unknown_phases,
 )
 from capebridge.bridge.host.quirks import STANDARD, Quirks
 from capebridge.bridge.host.step import SUMMARY_SIZE
 from capebridge.properties.compounds import Compounds
 from capebridge.properties.many import States
-from capebridge.properties.state import Phases, PhaseState, Specification, Vector, frozen
+from capebridge.properties.state import Phases, PhaseState, Specification, Vector, add_up_to, frozen
 from capebridge.standard.compounds import LISTED_CONSTANTS, variable_of
 from capebridge.standard.properties import Property, phase_property
 
-BALANCE_TOLERANCE = 1e-4
-
-_NO_COMPOUNDS = Compounds(())
+_BALANCE_TOLERANCE = 1e-4
 _NEARLY_1, _JUST_OVER_1 = 1 - 1e-15, 1 + 1e-15
 _ONE, _TWO, _THREE = (struct.Struct("d" * count).pack for count in (1, 2, 3))
-_GIVEN = {
-    tuple(i not in pair for i in range(4)): itemgetter(*pair) for pair in combinations(range(5), 2)
-}
-"""Takes a Specification's two values, by which of T, P, h and s are absent."""
 
 
 class Material(ABC):
@@ -54,25 +47,15 @@ class Material(ABC):
 
     calls: ClassVar[Calls]
 
-    __slots__ = (
-        "_count",
-        "_ids",
-        "_lists",
-        "_present",
-        "latest_failure",
-        "phase_list",
-        "quirks",
-        "target",
-    )
+    __slots__ = ("_lists", "latest_failure", "quirks", "shape", "target")
 
-    def __init__(self, target: HostObject, quirks: Quirks = STANDARD) -> None:
-        self.target, self.quirks, self._count = target, quirks, 0
-        self._ids, self._lists = _NO_COMPOUNDS, b""
-        self.phase_list = THERMO10_PHASES
+    def __init__(
+        self, target: HostObject, quirks: Quirks = STANDARD, shape: Shape | None = None
+    ) -> None:
+        self.target, self.quirks, self._lists = target, quirks, b""
+        self.shape = shape or shape_of(self.calls, Compounds(()), THERMO10_PHASES, None)
         self.latest_failure = ""
         """Why read_state got no flow or no composition."""
-        self._present: Names = ()
-        """The phases that it had last. They are usually there again, which saves a crossing."""
 
     @abstractmethod
     def constant(self, name: str, ids: Names) -> tuple[Any, ...]:
@@ -89,7 +72,7 @@ class Material(ABC):
     def compound_ids(self) -> Compounds:
         batch = batches.of_steps(self.calls.compounds)
         compounds = _compounds(*batch.unpack(batch.run(self.target)))
-        self._ids, self._count, self._lists = compounds, len(compounds), b""
+        self.shape, self._lists = self.shape.listing(compounds, self.shape.phase_list), b""
         return compounds
 
     def begin(self) -> Compounds:
@@ -98,47 +81,51 @@ class Material(ABC):
 
     def scratch(self) -> Self:
         """A new material with the same thermodynamics. The caller releases its target."""
-        batch = batches.of_steps(self.calls.copy)
+        batch = self.shape.copy
         (handle,) = batch.unpack(batch.run(self.target))
         if not handle:
             raise HostError(f"The host's {self.calls.copy.operation} returned no object.")
-        copy = type(self)(HostObject(int(handle)), self.quirks)
-        copy._ids, copy._count = self._ids, self._count
-        copy.phase_list, copy._present = self.phase_list, self._present
-        return copy
+        return type(self)(HostObject(int(handle)), self.quirks, self.shape)
 
-    def read_state(self) -> tuple[float, float, float, Vector | None]:
-        """T, P, the total flow or NaN, and the mole fractions if they are a composition."""
-        batch = batches.state(self.calls, self._count)
+    def read_state(self) -> tuple[float, float, float, Vector | None, Vector | None]:
+        """T, P, the total flow or NaN, and the mole fractions if they are a composition.
+
+        Last come the compounds' flows, if the shim has multiplied those very numbers.
+        """
+        batch = self.shape.state
         output = batch.run(self.target)
-        T, P, flow, count, total, lowest = batch.unpack(output)
+        T, P, flow, count, total, lowest, multiplied, _, _ = batch.unpack(output)
         self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
-        return T, P, flow, self._composition(output, batch.arrays[0], count, total, lowest)
+        z = self._composition(output, batch.arrays[0], count, total, lowest)
+        if multiplied and z is not None and lowest >= 0 and _NEARLY_1 < total < _JUST_OVER_1:
+            return T, P, flow, z, frombuffer(output, DOUBLE, self.shape.count, batch.arrays[1])
+        return T, P, flow, z, None
 
-    def read_phases(self, T: float, P: float) -> Phases:
-        """Nothing if their amounts do not add up."""
-        batch = batches.phases(self.calls, self._count, self._present)
-        output = batch.run(self.target)
-        return self._phases_in(batch, output, batch.unpack(output), T, P)
+    def read_phases(self, z: Vector, T: float, P: float) -> Phases:
+        """Nothing unless they add up to z."""
+        batch = self.shape.phases
+        output = batch.run(self.target, z.tobytes())
+        return self._phases_in(batch, output, batch.unpack(output), z, T, P)
 
     def flash(self, flow: float, z: Vector, specification: Specification) -> Phases:
-        """Fills and flashes the material, and reads its phases."""
+        """Fills and flashes the material, and reads its phases. Nothing unless they add up to z."""
         T, P, h, s, _ = specification
-        absent = T is None, P is None, h is None, s is None
-        batch = batches.flash(self.calls, self._count, self._present, self.phase_list, absent)
-        output = batch.run(self.target, z.tobytes() + _THREE(flow, *_GIVEN[absent](specification)))
+        absent, fractions = (T is None, P is None, h is None, s is None), z.tobytes()
+        batch, given = self.shape.flashes.get(absent) or self.shape.add_flash(absent)
+        first, second = given(specification)
+        output = batch.run(self.target, fractions + _THREE(flow, first, second) + fractions)
         values = batch.unpack(output)
         if T is None:
             T, values = values[0], values[1:]
         if P is None:
             P, values = values[0], values[1:]
-        return self._phases_in(batch, output, values, T, P)
+        return self._phases_in(batch, output, values, z, T, P)
 
     def calculate(self, wanted: Property, phases: Phases, is_stored: bool = False) -> Vector:
         """A property of one phase or of two, which are first stored unless they already are."""
         first = phases[0]
         place = first.label if len(phases) == 1 else (first.label, phases[1].label)
-        batch = batches.one_property(self.calls, self._count, wanted.name, place, is_stored)
+        batch = batches.one_property(self.calls, self.shape.count, wanted.name, place, is_stored)
         numbers = b""
         for phase in () if is_stored else phases:
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
@@ -146,12 +133,12 @@ class Material(ABC):
 
     def calculate_each(self, name: str, phases: Phases) -> tuple[float, ...]:
         """A property that is one number, for each of several phases."""
-        labels: Names = ()
+        key: Names = (name,)
         numbers = b""
         for phase in phases:
-            labels += (phase.label,)
+            key += (phase.label,)
             numbers += _TWO(phase.T, phase.P) + phase.x.tobytes()
-        batch = batches.property_of_each(self.calls, self._count, name, labels)
+        batch = self.shape.properties.get(key) or self.shape.add_property(key)
         return batch.unpack(batch.run(self.target, numbers))
 
     def calculate_states(self, wanted: Sequence[Property], states: States) -> list[Vector] | None:
@@ -159,10 +146,10 @@ class Material(ABC):
         if own := own_states.ask(self.target, wanted, states):
             return own
         names, found = tuple(each.name for each in wanted), []
-        batch = batches.properties_of_one(self.calls, self._count, names, states.label)
+        batch = batches.properties_of_one(self.calls, self.shape.count, names, states.label)
         output = batch.run_rows(self.target, states.rows())
         for each, start in zip(wanted, batch.arrays, strict=True):
-            first, size = start // 8, self._count**each.rank
+            first, size = start // 8, self.shape.count**each.rank
             is_whole = output[:, [first - SUMMARY_SIZE]] == size
             values = np.where(is_whole, output[:, first : first + size], np.nan)
             found.append(values.reshape(states.shape_of(each)))
@@ -174,7 +161,7 @@ class Material(ABC):
         return number
 
     def numbers(self, name: str, phase: str | None = None) -> Vector:
-        batch = batches.getter(self.calls, name, phase, self._count)
+        batch = batches.getter(self.calls, name, phase, self.shape.count)
         return batch.array(batch.run(self.target))
 
     def put(self, name: str, values: float | Vector, phase: Place = None) -> None:
@@ -197,44 +184,44 @@ class Material(ABC):
             batches.of_steps(step).run(self.target)
 
     def _phases_in(
-        self, batch: Batch, output: bytes, values: tuple[float, ...], T: float, P: float
+        self, batch: Batch, output: bytes, values: tuple[float, ...], z: Vector, T: float, P: float
     ) -> Phases:
-        """`values` has the list of present phases, and each one's amount and summary."""
-        position, names = 1, gateway.names_of(values[0])
-        if names != self._present:
-            self._present, batch = names, batches.amounts(self.calls, self._count, names)
-            output = batch.run(self.target)
-            position, values = 0, batch.unpack(output)
-        found, total, count = [], 0.0, self._count
-        for label, start in _places(names, batch):
-            fraction, size, x_total, lowest = values[position : position + 4]
-            position += 4
-            if size == count and lowest >= 0 and _NEARLY_1 < x_total < _JUST_OVER_1:
-                x: Vector | None = frombuffer(output, DOUBLE, count, start)
+        """`values` has the list of present phases, each one's amount and summary, and a verdict."""
+        shape, i = self.shape, 1
+        if values[0] != shape.present_id:
+            self.shape = shape = shape.holding(values[0])
+            batch, i = shape.amounts, 0
+            output = batch.run(self.target, z.tobytes())
+            values = batch.unpack(output)
+        found: Phases = ()
+        total = 0.0
+        for label, kind in shape.places:
+            fraction, size = values[i], values[i + 1]
+            x = self._composition(output, batch.arrays[i // 4], size, values[i + 2], values[i + 3])
+            if x is not None and fraction >= 0:
+                kind = kind or shape.phase_list.kind_of(label)
+                found += (PhaseState(label, kind, fraction, T, P, x, {}),)
+                total += fraction
+            # Some hosts list a phase of zero amount and give it no composition.
             elif fraction and size != size:
                 raise self.target.failure()
-            else:  # Some hosts list a phase of zero amount and give it no composition.
-                x = self._composition(output, start, size, x_total, lowest)
-            if x is not None and fraction >= 0:
-                kind = self.phase_list.kind_of(label)
-                found.append(PhaseState(label, kind, fraction, T, P, x, {}))
-                total += fraction
-        if total == 1:
-            return tuple(found)
-        if not abs(total - 1) <= BALANCE_TOLERANCE:
-            return ()
-        for phase in found:
-            phase.fraction /= total
-        return tuple(found)
+            i += 4
+        if total != 1:
+            if not abs(total - 1) <= _BALANCE_TOLERANCE:
+                return ()
+            for phase in found:
+                phase.fraction /= total
+        return found if values[i] or add_up_to(found, z, _BALANCE_TOLERANCE) else ()
 
     def _composition(
         self, output: bytes, start: int, count: float, total: float, lowest: float
     ) -> Vector | None:
         """Read-only fractions that sum to 1, or None if these are not a composition."""
-        if not (count == self._count and 0.999 <= total <= 1.001 and lowest >= -1e-9):
+        size = self.shape.count
+        if not (count == size and 0.999 <= total <= 1.001 and lowest >= -1e-9):
             return None
-        x = frombuffer(output, DOUBLE, self._count, start)
-        if lowest < 0:
+        x = frombuffer(output, DOUBLE, size, start)
+        if lowest < 0.0:
             x = np.maximum(x, 0.0)
             return frozen(x / x.sum())
         return x if _NEARLY_1 < total < _JUST_OVER_1 else frombuffer((x / total).tobytes())
@@ -248,15 +235,15 @@ class Material11(Material):
     def begin(self) -> Compounds:
         batch = batches.lists11()
         if (output := batch.run(self.target)) == self._lists:
-            return self._ids
+            return self.shape.compounds
         ids, labels, states = batch.unpack(output)
         if labels != labels:
-            self.phase_list = UnknownPhases(str(self.target.failure()))
+            phase_list = unknown_phases(str(self.target.failure()))
         else:
-            self.phase_list = listed_phases(labels, states)
-        compounds, self._lists = _compounds(ids), output if labels == labels else b""
-        self._ids, self._count = compounds, len(compounds)
-        return compounds
+            phase_list = listed_phases(labels, states)
+        self.shape = self.shape.listing(_compounds(ids), phase_list)
+        self._lists = output if labels == labels else b""
+        return self.shape.compounds
 
     def constant(self, name: str, ids: Names) -> tuple[Any, ...]:
         return _row(self.target.call("ICapeThermoCompounds.GetCompoundConstant", (name,), ids))
@@ -269,7 +256,7 @@ class Material11(Material):
 
     def calculate_pure(self, name: str, value: float) -> Vector:
         method = f"ICapeThermoCompounds.Get{variable_of(name)}DependentProperty"
-        values = self.target.call(method, (name,), float(value), tuple(self._ids))
+        values = self.target.call(method, (name,), float(value), tuple(self.shape.compounds))
         return np.array(_row(values), np.float64)
 
 
@@ -324,7 +311,7 @@ class Material10(Material):
 
     def calculate_pure(self, name: str, value: float) -> Vector:
         puts = self.calls.put("temperature", None), self.calls.put("pressure", None)
-        batch = batches.of_steps(*puts, *self.calls.pure(name, tuple(self._ids)))
+        batch = batches.of_steps(*puts, *self.calls.pure(name, tuple(self.shape.compounds)))
         return batch.array(batch.run(self.target, _TWO(*pure_conditions10(name, value))))
 
     def put_pure(self, name: str, values: Vector, phase: str | None) -> None:
@@ -349,12 +336,6 @@ def as_bytes(values: float | Vector) -> bytes:
     if isinstance(values, np.ndarray):
         return values.astype(np.float64, copy=False).tobytes()
     return _ONE(values)
-
-
-@cache
-def _places(names: Names, batch: Batch) -> tuple[tuple[str, int], ...]:
-    """Each present phase, and where the batch puts its composition."""
-    return tuple(zip(present_among(names), batch.arrays, strict=True))
 
 
 @cache

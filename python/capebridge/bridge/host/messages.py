@@ -53,9 +53,19 @@ class Outbox:
             self.send(line)
 
 
+class _Caller:
+    """A thread's own. Reading this once costs less than setting a thread-local value twice."""
+
+    __slots__ = ("outbox",)
+
+    def __init__(self) -> None:
+        self.outbox: Outbox | None = None
+        """That of the component which the thread is calling."""
+
+
 class _Thread(threading.local):
-    outbox: Outbox | None = None
-    """That of the component which this thread is calling."""
+    def __init__(self) -> None:
+        self.caller = _Caller()
 
 
 _thread = _Thread()
@@ -64,7 +74,7 @@ _thread = _Thread()
 class _Handler(logging.Handler):
     def handle(self, record: logging.LogRecord) -> bool:
         # Not emit(), which holds a lock that all units share while the host is called.
-        if outbox := _thread.outbox:
+        if outbox := _thread.caller.outbox:
             try:
                 outbox.send(self.format(record))
             except Exception:
@@ -85,7 +95,7 @@ class _Stream(io.TextIOBase):
         return True
 
     def write(self, text: str) -> int:
-        if isinstance(text, str) and (outbox := _thread.outbox):
+        if isinstance(text, str) and (outbox := _thread.caller.outbox):
             outbox.write(text)
         elif self.original is not None:
             with suppress(TypeError):  # A model's own thread prints, and the original takes bytes.
@@ -111,20 +121,21 @@ def install() -> None:
     _is_installed = True
 
 
-def sent_to(outbox: Outbox | None, action: Callable[..., Value], *arguments: Any) -> Value:
+def sent_to(outbox: Outbox | None, action: Callable[[Any], Value], argument: object) -> Value:
     """Runs an action, with what it prints and logs going to a component's host."""
     if outbox is None or not _is_installed:
-        return action(*arguments)
-    outer, _thread.outbox = _thread.outbox, outbox
+        return action(argument)
+    caller = _thread.caller
+    outer, caller.outbox = caller.outbox, outbox
     must_swap = _calls_that_swapped or sys.stdout is not _OUT or sys.stderr is not _ERRORS
     if must_swap:
         _take_streams()
     try:
-        return action(*arguments)
+        return action(argument)
     finally:
         if must_swap:
             _give_streams_back()
-        _thread.outbox = outer
+        caller.outbox = outer
         if outbox.unfinished_line:
             outbox.write("\n")
 

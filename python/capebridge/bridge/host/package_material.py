@@ -35,7 +35,7 @@ class PackageMaterial11(Material11):
         if self._needs_tp_fraction:
             conditions = self._by_tp_fraction(label)
         else:
-            batch = batches.phase(self.calls, self._count, label)
+            batch = batches.phase(self.calls, self.shape.count, label)
             try:
                 output = batch.run(self.target)
                 return batch.array(output), batch.unpack(output)[-2:]

@@ -1,6 +1,6 @@
 """The phases that a host's material can hold, and what kind each is."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from capebridge.bridge.host import gateway
@@ -34,7 +34,7 @@ class PhaseList:
         return next(kinds, None) or kind_by_name(label)
 
 
-class UnknownPhases(PhaseList):
+class _UnknownPhases(PhaseList):
     """The host could not list them, which is an error only if they are needed."""
 
     def __init__(self, cause: str) -> None:
@@ -47,11 +47,16 @@ class UnknownPhases(PhaseList):
 THERMO10_PHASES = PhaseList(("Vapor", "Liquid"), ("Vapor", "Liquid"))
 
 
+@lru_cache(16)
+def unknown_phases(cause: str) -> PhaseList:
+    return _UnknownPhases(cause)
+
+
 @cache
 def listed_phases(labels_id: float, states_id: float) -> PhaseList:
     labels, states = gateway.names_of(labels_id), gateway.names_of(states_id)
     if not labels or len(labels) != len(states):
-        return UnknownPhases("The host's GetPhaseList did not give each phase a state.")
+        return unknown_phases("The host's GetPhaseList did not give each phase a state.")
     return PhaseList(labels, states)
 
 

@@ -1,4 +1,4 @@
-"""One prepared call on a host's material. dotnet/Host/Step.cs makes it."""
+"""The parts of a batch. dotnet/Host/Step.cs is the other side."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ SUMMARY_SIZE = 3
 
 
 class Step(NamedTuple):
+    """One prepared call on a host's material."""
+
     operation: str
     arguments: tuple[object, ...] = ()
     """A whole number stands for an array of so many of the batch's numbers."""
@@ -33,3 +35,28 @@ class Step(NamedTuple):
 
     def flattened(self) -> tuple[object, ...]:
         return self.operation, self.may_fail, *self.arguments, *self.results
+
+
+class Arithmetic(NamedTuple):
+    """A sum over the amounts and compositions that the steps just before have read.
+
+    It is a batch's last step, and only saves time: a shim that cannot do it leaves zeros.
+    """
+
+    operation: str
+    arguments: tuple[object, ...]
+    results: tuple[Result, ...]
+    input_size: int
+
+    @classmethod
+    def flows(cls, count: int) -> "Arithmetic":
+        """Gives an array: the amount times the composition."""
+        return cls("Arithmetic.Flows", (count,), (count,), 0)
+
+    @classmethod
+    def balance(cls, count: int, phases: int) -> "Arithmetic":
+        """Takes a composition, and gives 1 if the phases add up to it with no doubt."""
+        return cls("Arithmetic.Balance", (count, phases), (NUMBER,), 8 * count)
+
+    def flattened(self) -> tuple[object, ...]:
+        return self.operation, False, *self.arguments

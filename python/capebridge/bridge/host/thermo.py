@@ -1,14 +1,13 @@
 """The thermodynamics protocol on a host's materials, for the length of one call."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from capebridge.bridge.host.constants import host_constant
 from capebridge.bridge.host.gateway import HostError, HostObject
-from capebridge.bridge.host.materials import BALANCE_TOLERANCE, Material
+from capebridge.bridge.host.materials import Material
 from capebridge.properties import Thermo
 from capebridge.properties.compounds import equimolar, split_flows
 from capebridge.properties.many import States
@@ -18,7 +17,6 @@ from capebridge.properties.state import (
     PhaseState,
     Specification,
     Vector,
-    add_up_to,
     frozen,
     vapor_fraction_of,
 )
@@ -69,7 +67,7 @@ class HostThermo(Thermo):
     @property
     def phase_kinds(self) -> Mapping[str, PhaseKind]:
         self._require_open()
-        return self._source.phase_list.kinds
+        return self._source.shape.phase_list.kinds
 
     def constant(self, name: str) -> Sequence[float | str | None] | Vector:
         self._require_open()
@@ -77,7 +75,7 @@ class HostThermo(Thermo):
 
     def equilibrate(self, z: Vector, specification: Specification) -> Phases:
         self._stored = None
-        return self.deliver(self._scratch(), 1.0, np.asarray(z, np.float64), specification)
+        return self._deliver(self._scratch(), 1.0, np.asarray(z, np.float64), specification)
 
     def calculate_property(self, wanted: Property, phase: PhaseState) -> Vector:
         is_stored, self._stored = self._stored is phase, None
@@ -129,7 +127,13 @@ class HostThermo(Thermo):
             raise HostError(f"The host gave {values.size} values of {name}, not one a compound.")
         return frozen(values)
 
-    def deliver(
+    def reader(self, port: str, material: Material) -> Callable[[], Content]:
+        return lambda: self.read_feed(port, material)
+
+    def writer(self, material: Material) -> Callable[[float, Vector, Specification], Phases]:
+        return lambda flow, z, specification: self._deliver(material, flow, z, specification)
+
+    def _deliver(
         self, material: Material, flow: float, z: Vector, specification: Specification
     ) -> Phases:
         """Fills and flashes a material."""
@@ -141,7 +145,7 @@ class HostThermo(Thermo):
         if wanted == 1:  # It is the fluid's dew point, whatever solids there are.
             wanted -= sum(phase.fraction for phase in phases if phase.kind == "solid")
         if not (
-            add_up_to(phases, z, BALANCE_TOLERANCE)
+            phases
             and _is_state(phases[0].T, phases[0].P)
             and (wanted is None or abs(vapor_fraction_of(phases) - wanted) <= self.tolerance)
         ):
@@ -160,16 +164,16 @@ class HostThermo(Thermo):
     def read_feed(self, port: str, material: Material) -> Content:
         self._require_open()
         try:
-            T, P, flow, z = material.read_state()
+            T, P, flow, z, flows = material.read_state()
             if not _is_state(T, P):
                 raise InputError(f"It has T = {T:g} K and P = {P:g} Pa.")
             if z is None or not 0 <= flow < math.inf:
-                flow, z = self._other_amounts(material, flow)
+                (flow, z), flows = self._other_amounts(material, flow), None
         except (HostError, InputError) as error:
             raise type(error)(
                 f"The feed on {port} cannot be read. Is it specified? {error}"
             ) from None
-        return Content(flow, z, T, P, partial(self._feed_phases, material, z, T, P))
+        return Content(flow, z, T, P, lambda: self._feed_phases(material, z, T, P), flows)
 
     def _other_amounts(self, material: Material, flow: float) -> tuple[float, Vector]:
         """For a feed that has no total flow or no composition."""
@@ -187,11 +191,7 @@ class HostThermo(Thermo):
     def _feed_phases(self, material: Material, z: Vector, T: float, P: float) -> Phases:
         self._require_open()
         # A failed read is an error: T and P alone would lose a boiling pure feed's enthalpy.
-        phases = material.read_phases(T, P)
-        is_z = len(phases) == 1 and phases[0].x.tobytes() == z.tobytes()
-        if is_z or add_up_to(phases, z, BALANCE_TOLERANCE):
-            return phases
-        return self.equilibrate(z, Specification(T=T, P=P))
+        return material.read_phases(z, T, P) or self.equilibrate(z, Specification(T=T, P=P))
 
     def _scratch(self) -> Material:
         if self._copy is None:

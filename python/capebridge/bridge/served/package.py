@@ -1,9 +1,6 @@
 """A property package as the host sees it, in Thermo 1.1 and 1.0."""
 
-import ctypes
 import time
-from collections.abc import Callable
-from math import inf
 from typing import Any
 
 from capebridge.bridge.host.gateway import HostObject, names_of
@@ -15,6 +12,7 @@ from capebridge.bridge.host.package_material import (
     empty_absent_phases,
 )
 from capebridge.bridge.served.base import serves
+from capebridge.bridge.served.ln_phi_in_place import LnPhiInPlace
 from capebridge.bridge.served.material import ServedMaterial
 from capebridge.bridge.served.model import ServedModel
 from capebridge.bridge.served.thermo import ServedThermo
@@ -32,11 +30,8 @@ from capebridge.standard.errors import (
 )
 from capebridge.unit.layout import layout_of
 
-_SECONDS_BETWEEN_LOOKS = 0.25
+_SECONDS_BETWEEN_FILE_CHECKS = 0.25
 _FLASH_TYPES = ("TP", "PH", "TH", "PS", "TS", "TVF", "PVF")
-_HEAD = 4
-"""The numbers that dotnet/Engines/Embedded/Shortcut.cs puts before the mole fractions."""
-_MOST_ADDRESSES = 256
 
 
 class ServedPackage(ServedModel, ServedThermo):
@@ -47,10 +42,8 @@ class ServedPackage(ServedModel, ServedThermo):
         self._material: PackageMaterial11 | None = None
         self._ids: tuple[str, ...] = ()
         self._calculators: dict[tuple[str, ...] | None, Calculator] = {}
-        self._ln_phi: dict[float, Callable[[float, float, memoryview], None]] = {}
-        """For the shortcut, by the id of the phase's label."""
-        self._memory: dict[int, tuple[Any, Any]] = {}
-        self._next_look = 0.0
+        self._in_place: LnPhiInPlace | None = None
+        self._next_file_check = 0.0
         super().__init__(name, source)
 
     @property
@@ -58,7 +51,7 @@ class ServedPackage(ServedModel, ServedThermo):
         return self._for(None)
 
     def invalidate(self) -> None:
-        self._calculators, self._ln_phi = {}, {}
+        self._calculators, self._in_place = {}, None
 
     def is_dirty(self) -> bool:
         # A package may change its Saved values in any call.
@@ -102,7 +95,7 @@ class ServedPackage(ServedModel, ServedThermo):
 
     @serves("ICapeThermoMaterialContext.UnsetMaterial")
     def release_streams(self) -> None:
-        material, self._material, self._ln_phi, self._memory = self._material, None, {}, {}
+        material, self._material, self._in_place = self._material, None, None
         if material:
             material.target.release()
 
@@ -115,31 +108,18 @@ class ServedPackage(ServedModel, ServedThermo):
         return self._for(self._ids if self._material else None).ln_phi(label, T, P, moles, flags)
 
     def shortcut(self, address: int) -> bool:
-        """ln_phi alone, in place of the mole fractions; or the properties of one phase.
+        """CalcAndGetLnPhi, for ln phi alone."""
+        in_place = self._in_place
+        if in_place is None or time.monotonic() > self._next_file_check:
+            if self._material is None:
+                return False
+            self._in_place = in_place = LnPhiInPlace(self._for(self._ids))
+        return in_place.overwrite(address)
 
-        Anything unusual is left to the ordinary call.
-        """
-        head, fractions = self._memory.get(address) or self._memory_at(address)
-        T, P, label_id, count = head
-        if count < 0:  # The first number is then the id of the properties' names.
-            self.single_phase(names_of(T), names_of(label_id)[0])
-            return True
-        if not (self._material and count == len(fractions) and 0 < T < inf and 0 < P < inf):
-            return False
-        if label_id not in self._ln_phi or time.monotonic() > self._next_look:
-            ln_phi = self._for(self._ids).ln_phi_of(names_of(label_id)[0])
-            self._ln_phi[label_id] = ln_phi
-        self._ln_phi[label_id](T, P, fractions)
+    def properties_shortcut(self, ids: tuple[float, float]) -> bool:
+        """CalcSinglePhaseProp, given the ids of its list of names and of its label."""
+        self.single_phase(names_of(ids[0]), names_of(ids[1])[0])
         return True
-
-    def _memory_at(self, address: int) -> tuple[Any, Any]:
-        """The shim's stack is at the same few addresses in every call, so views of it are kept."""
-        if len(self._memory) > _MOST_ADDRESSES:
-            self._memory = {}
-        block = (ctypes.c_double * (_HEAD + len(self._ids))).from_address(address)
-        numbers = memoryview(block).cast("B").cast("d")
-        self._memory[address] = views = numbers[:_HEAD], numbers[_HEAD:]
-        return views
 
     @serves("ICapeThermoPropertyRoutine.CalcSinglePhaseProp")
     def single_phase(self, names: Names, label: str | None) -> None:
@@ -241,15 +221,15 @@ class ServedPackage(ServedModel, ServedThermo):
     def _on(self, material: Material) -> Calculator:
         ids = material.compound_ids()
         if material is self._material and ids != self._ids:
-            self._ids, self._ln_phi, self._memory = ids, {}, {}
+            self._ids, self._in_place = ids, None
         return self._for(ids)
 
     def _for(self, ids: tuple[str, ...] | None) -> Calculator:
         """For a material's own subset and order of our compounds, or with None for all."""
         self.require_alive()
-        if (now := time.monotonic()) > self._next_look:
-            # A package is called too often to look at its files each time.
-            self._next_look = now + _SECONDS_BETWEEN_LOOKS
+        if (now := time.monotonic()) > self._next_file_check:
+            # A package is called too often to check its files each time.
+            self._next_file_check = now + _SECONDS_BETWEEN_FILE_CHECKS
             self.usable_model()
         if ids not in self._calculators:
             package = self.usable_model()

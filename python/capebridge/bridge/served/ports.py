@@ -1,6 +1,5 @@
 """A unit's ports as the host sees them, and how their streams reach a model."""
 
-from functools import partial
 from typing import Protocol
 
 from capebridge.bridge.host.gateway import HostObject
@@ -98,7 +97,7 @@ class Wiring:
         materials = {port.name: port.material for port in ordered if port.material}
         feeds = {port.name for port in ports if port.socket.port.is_inlet}
         self._packages = PortPackages(materials, feeds, has_values) if materials else None
-        self._material_sockets = [(p.socket, p.material) for p in ordered if p.material]
+        self._materials = [(name, name in feeds, each) for name, each in materials.items()]
         self._signals = [
             HostSignals(p.socket, p.target, quirks) for p in ports if p.target and not p.material
         ]
@@ -110,14 +109,12 @@ class Wiring:
 
     def run(self, unit: Unit, thermo: FirstPackage | None) -> Run:
         run = Run(unit, thermo)
-        if thermo is not None and self._packages:
-            run.progress.own_package = partial(self._packages.own_package, thermo)
-            for socket, material in self._material_sockets:
-                own = thermo.others.get(socket.name, thermo)
-                if socket.port.is_inlet:
-                    run.connect(socket, partial(own.read_feed, socket.name, material), own)
-                else:
-                    run.connect(socket, partial(own.deliver, material), own)
+        if thermo is not None and (packages := self._packages):
+            run.progress.own_package = lambda port: packages.own_package(thermo, port)
+            for name, is_feed, material in self._materials:
+                own = thermo.others.get(name, thermo)
+                transfer = own.reader(name, material) if is_feed else own.writer(material)
+                run.connect_material(name, is_feed, transfer, own)
         for stream in self._signals:
             run.connect(stream.socket, stream.read if stream.socket.port.is_inlet else None)
         return run

@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -15,7 +14,7 @@ import numpy as np
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.material.catalogue import Catalogue, Names, Variants, listed, pure_name
 from capebridge.properties.material.liquids import Liquids
-from capebridge.properties.methods import checked_in_place, property_methods
+from capebridge.properties.methods import checked_call, property_methods
 from capebridge.properties.package import PropertyPackage
 from capebridge.properties.state import (
     Phases,
@@ -93,20 +92,16 @@ class Calculator(Catalogue):
             for flag, suffix in _LN_PHI_FLAGS.items()
         )
 
-    def ln_phi_of(self, name: str) -> Callable[[float, float, memoryview], None]:
-        """Overwrites mole fractions with one phase's ln_phi. They, T and P must be checked."""
+    def ln_phi_of(self, name: str) -> Callable[[float, float, Vector], Any]:
+        """One phase's ln_phi, as a function of T, P and x, which the caller has checked."""
         thermo, (label, kind) = self.thermo, self._phase_named(name)
         if isinstance(thermo, PropertyPackage) and not (
             thermo._only_phase or thermo._held_back or thermo._solids
         ):
             method = getattr(thermo, property_methods(type(thermo))[LN_PHI])
-            return partial(checked_in_place, method, kind)
-
-        def ln_phi(T: float, P: float, numbers: memoryview) -> None:
-            phase = PhaseState(label, kind, 1.0, T, P, np.frombuffer(numbers.tobytes()))
-            np.asarray(numbers)[:] = thermo.phase_value(_LN_PHI, phase)
-
-        return ln_phi
+            shape = (len(thermo.compounds),)
+            return lambda T, P, x: checked_call(method, shape, kind, T, P, x)
+        return lambda T, P, x: thermo.phase_value(_LN_PHI, PhaseState(label, kind, 1.0, T, P, x))
 
     def single_phase(self, material: Access, names: Names, label: str | None) -> None:
         """Nothing is written unless every property can be calculated.
