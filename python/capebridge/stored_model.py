@@ -74,9 +74,7 @@ class StoredModel:
         assert isinstance(unit, Script)
         entries = {entry["name"]: entry for entry in self.entries()}
         if name in SETTINGS:
-            taken = {each.casefold() for each in entries}
-            new = restoring.foreseen(unit.file, unit.code)
-            entries |= {each["name"]: each for each in new if each["name"].casefold() not in taken}
+            entries = restoring.with_foreseen(entries, unit.file, unit.code)
         else:
             entries[name] = restoring.variable(name, value)
         return replace(self.open(unit, Script, list(entries.values())), takes_any_name=True)

@@ -72,8 +72,9 @@ def test_a_host_that_keeps_only_values_and_never_validates(host, script):
 def test_an_amsterchem_script(host, script):
     unit, product = host.new_unit(script), host.material()
     unit["code"] = HEATER
-    assert "Feed is not connected" in unit.validate()[1]
-    unit.connect(**{"Feed": (feed := host.feed()), "Hot product": product})
+    unit.connect(Feed=(feed := host.feed()))  # Its ports are there before any Validate.
+    assert "Hot product is not connected" in unit.validate()[1]
+    unit.connect(**{"Hot product": product})
     unit["Heat input (net)"] = 5000.0
     unit.calculate()
     assert product.state["h"] == pytest.approx(feed.state["h"] + 2500)

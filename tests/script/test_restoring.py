@@ -4,6 +4,8 @@ import pytest
 
 from capebridge import InputError
 from tests.loading.test_watch import created, parameter
+from tests.script.test_amsterchem import HEATER
+from tools.build import ROOT
 
 FLAT = """from math import *
 open({mark!r}, "w").close()
@@ -83,3 +85,44 @@ def test_asking_adds_no_variable_and_a_loaded_variable_keeps_its_type():
     assert (unit.validate(), names(unit)) == ((True, ""), ["file", "code", "drop"])
     with pytest.raises(InputError, match="must be a number"):
         parameter(unit, "drop").set_value("text")
+
+
+BLANK = [f"{side}ms{i}" for side in "io" for i in range(1, 7)] + ["ies1", "oes1"]
+PORTS = """import capebridge
+from capebridge import *
+raise ValueError("it was run")
+class Model(Unit):
+    feeds, product = Inlets(2), capebridge.Outlet(description="All")
+    heat: EnergyInlet = EnergyInlet(optional=True)
+"""
+
+
+@pytest.mark.parametrize(
+    ("code", "ports"),
+    [
+        (PORTS, ["feeds_1", "feeds_2", "product", "heat"]),
+        (HEATER + "raise ValueError", ["Feed", "Side feed", "Hot product"]),
+        # The text does not show all of their ports.
+        (PORTS.replace("(Unit)", "(models.Heater)"), BLANK),
+        (PORTS.replace("(2)", "(count)"), BLANK),
+        (PORTS + "    if True:\n        side = Inlet()", BLANK),
+        (HEATER.replace('unit.add_port("Feed"', 'if d: unit.add_port("Feed"'), BLANK),
+        # Validate reports these.
+        (PORTS.replace("heat:", "log:"), BLANK),
+        (PORTS.replace("optional", "optinal"), BLANK),
+        (HEATER.replace('"Feed", m', "7, m"), BLANK),
+    ],
+)
+def test_ports_appear_with_no_code_run(code, ports):
+    unit = created("capebridge:Script")
+    parameter(unit, "code").set_value(code)
+    assert ([port.name for port in unit.ports], names(unit)) == (ports, ["file", "code"])
+
+
+def test_the_ports_of_a_chosen_class_are_those_that_it_loads_with():
+    unit = created("capebridge:Script")
+    parameter(unit, "file").set_value(f"{ROOT / 'tests/units.py'}:RigEverything")
+    before = list(unit.ports)
+    unit.validate()
+    assert (len(before), "stages" in names(unit)) == (9, True)
+    assert unit.ports == before
