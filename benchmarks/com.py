@@ -43,7 +43,8 @@ def heater(
     bench: Bench, hosts: ExitStack, contender: str, compounds: int, engine: str = ""
 ) -> Repeated:
     host = hosts.enter_context(bench.heater_host(contender, compounds, engine))
-    return Repeated(host, "calculate-awake" if engine else "calculate", HEATERS[contender])
+    name = HEATERS.get(contender, contender)
+    return Repeated(host, "calculate-awake" if engine else "calculate", name)
 
 
 def package_callers(bench: Bench, hosts: ExitStack, calls: str) -> dict[str, Repeated]:
@@ -92,7 +93,7 @@ def compounds_10x() -> Ratio:
     with ExitStack() as hosts:
         heaters = {
             f"{name}, {count} compounds": heater(shared_bench(), hosts, name, count)
-            for name in ("C++", "capebridge")
+            for name in ("C++", "C++checked", "capebridge")
             for count in (20, 200)
         }
         for each in heaters.values():

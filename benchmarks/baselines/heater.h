@@ -35,6 +35,9 @@ struct Heater final : Object<ICapeUnit, ICapeUtilities> {
     Port &feed = ports.members[L"feed"], &product = ports.members[L"product"];
     Parameter &temperature = parameters.members[L"temperature"], &pressureDrop = parameters.members[L"pressure_drop"],
               &duty = parameters.members[L"duty"];
+    const bool checksCompounds;
+
+    explicit Heater(bool checksCompounds) : checksCompounds(checksCompounds) {}
 
     HRESULT WINAPI get_ports(IDispatch **out) override { return ports.AddRef(), *out = ports.dispatch(), S_OK; }
     HRESULT WINAPI get_parameters(IDispatch **out) override { return parameters.AddRef(), *out = parameters.dispatch(), S_OK; }
@@ -67,7 +70,21 @@ private:
     const Value AT_T{Names{L"temperature", L"", L"Overall"}}, AT_P{Names{L"pressure", L"", L"Overall"}}, WANTED{Names{L"enthalpy"}};
     Value phases, statuses;
 
+    static void readCompounds(ICapeThermoMaterial *stream, Value &ids) {
+        Value formulas, names, boilingPoints, weights, numbers;
+        check(As<ICapeThermoCompounds>(stream)->GetCompoundList(&ids, &formulas, &names, &boilingPoints, &weights, &numbers), stream);
+    }
+
+    static void requireSameCompounds(ICapeThermoMaterial *in, ICapeThermoMaterial *out) {
+        Value first, second;
+        readCompounds(in, first), readCompounds(out, second);
+        Texts a(first), b(second);
+        if (!std::equal(a.begin(), a.end(), b.begin(), b.end(), [](BSTR x, BSTR y) { return !wcscmp(x, y); }))
+            throw std::runtime_error("the streams have different compounds");
+    }
+
     void calculate(ICapeThermoMaterial *in, ICapeThermoMaterial *out) {
+        if (checksCompounds) requireSameCompounds(in, out);
         double T, P;
         Value z, flow;
         check(in->GetOverallTPFraction(&T, &P, &z), in);

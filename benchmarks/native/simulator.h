@@ -19,11 +19,11 @@ template <class Own> struct Lent : Held<Own> {
     template <class... Arguments> explicit Lent(const Arguments &...arguments) { this->pointer = new Own(arguments...); }
 };
 
-/// By ProgID, by CLSID in braces, or "C++" for the heater that is compiled in.
+/// By ProgID, by CLSID in braces, or "C++" for the heater that is compiled in. "C++checked" checks its compounds.
 struct Created : Held<IUnknown> {
     explicit Created(const std::string &name) {
-        if (name == "C++") {
-            pointer = (new baseline::Heater)->dispatch();
+        if (name == "C++" || name == "C++checked") {
+            pointer = (new baseline::Heater(name != "C++"))->dispatch();
             return;
         }
         CLSID clsid;
