@@ -11,6 +11,7 @@ namespace CapeBridge
         const string Pythonnet = "Python.Runtime";
 
         static readonly object choosing = new object();
+        /// <summary>The python.exe of the environment that is embedded, or null.</summary>
         static string embedded;
 
         public static Peer Create(string kind, Settings settings)
@@ -31,7 +32,7 @@ namespace CapeBridge
             return LocalSession.EngineFor(settings).Create(kind, settings, notice);
         }
 
-        /// <returns>Null if there is none, and nothing if the user has asked for a separate process.</returns>
+        /// <returns>Null if Python can be embedded. Otherwise why not, which is empty if the user has chosen so.</returns>
         static string ObstacleToEmbedding(Settings settings)
         {
             string python = settings["Python"];

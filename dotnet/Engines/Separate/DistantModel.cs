@@ -23,7 +23,9 @@ namespace CapeBridge
         readonly Engine engine;
         readonly string kind, model, name, searchPath;
         readonly float seconds;
+        /// <summary>The session in which the model was last made.</summary>
         volatile Session home;
+        // The checkpoint: the saved state, and the life cycle with the handles of the host's objects.
         Blob archive;
         string links = "{}";
         int[] linkedHandles;
@@ -47,7 +49,7 @@ namespace CapeBridge
         {
             try
             {
-                Settle(engine.Running(), notice);
+                CreateIn(engine.Running(), notice);
             }
             catch (SessionLost loss)
             {
@@ -60,19 +62,20 @@ namespace CapeBridge
         public object[] Call(string address, string operation, object[] arguments, Func<Reference, object> resolve)
         {
             object[] sent = Array.ConvertAll(arguments, each => each is Peer ? ReferenceTo(each as DistantPeer) : each);
-            if (home?.IsAlive != true && TryAlone(operation, sent, out object[] reply)) return reply;
+            if (home?.IsAlive != true && TryWithoutPython(operation, sent, out object[] reply)) return reply;
             bool isEdit = operation == "ICapeUtilities.Edit";
             int writes = StreamCalls.Writes;
             try
             {
                 Session session = engine.Running();
-                if (home != session) Settle(session, "");
+                if (home != session) CreateIn(session, "");
                 return Exchange(session, address, operation, sent, resolve, isEdit ? float.PositiveInfinity : seconds, isEdit);
             }
             catch (SessionLost loss)
             {
+                // Python had written the state before it was lost, so the stream must not get it twice.
                 if (operation == Save && StreamCalls.Writes != writes) return new object[2];
-                if (TryAlone(operation, sent, out reply)) return reply;
+                if (TryWithoutPython(operation, sent, out reply)) return reply;
                 throw new Failure("ECapeComputation", loss.Message + (loss.Message.Contains("\n") ? "\n" + Cure.Trim() : Cure), loss.Trace);
             }
         }
@@ -80,7 +83,7 @@ namespace CapeBridge
         object ReferenceTo(DistantPeer peer) => peer?.Model == this ? peer.Reference : null;
 
         /// <summary>Makes the model in a session, as it was at its checkpoint.</summary>
-        void Settle(Session session, string notice)
+        void CreateIn(Session session, string notice)
         {
             lock (this)
             {
@@ -110,7 +113,7 @@ namespace CapeBridge
         }
 
         /// <summary>Saving and closing a flowsheet must work with no Python at all.</summary>
-        bool TryAlone(string operation, object[] arguments, out object[] reply)
+        bool TryWithoutPython(string operation, object[] arguments, out object[] reply)
         {
             reply = new object[2];
             switch (archive == null ? "" : operation)

@@ -12,7 +12,7 @@ namespace CapeBridge
         {
             Model = model;
             Reference = reference;
-            // Only a numbered object, such as a script's material, ends before its model does.
+            // Only an object whose address starts with #, such as a script's material, ends before its model does.
             if (!reference.Address.StartsWith("#", StringComparison.Ordinal)) GC.SuppressFinalize(this);
         }
 

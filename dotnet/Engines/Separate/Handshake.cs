@@ -12,6 +12,7 @@ namespace CapeBridge
     static class Handshake
     {
         const int Version = 1, NonceSize = 32;
+        const string Stranger = "It is not a capebridge server.";
 
         public static byte[] Random()
         {
@@ -26,7 +27,7 @@ namespace CapeBridge
             object[] greeting = Next(channel);
             if (greeting.Length == 1 && greeting[0] is string refusal) throw new AuthenticationException(refusal);
             if (greeting.Length != 4 || greeting[0] as string != "capebridge" || !(greeting[2] is bool usesTls) || !(greeting[3] is Blob theirs))
-                throw new InvalidDataException("It is not a capebridge server.");
+                throw new InvalidDataException(Stranger);
             if (greeting[1] as int? != Version) throw new AuthenticationException("It runs another release of capebridge. Install the same on both computers.");
             if (needsTls && !usesTls) throw new AuthenticationException("It is on another computer, but offers no TLS.");
             byte[] certificate = usesTls ? StartTls(channel) : new byte[0], ours = Random();
@@ -53,8 +54,16 @@ namespace CapeBridge
 
         static object[] Next(Channel channel)
         {
-            bool isGreeting = channel.Receive(Channel.LargestGreeting, out ArraySegment<byte> body) == Channel.Greeting;
-            return (isGreeting ? Wire.Read(body, _ => null) as object[] : null) ?? throw new InvalidDataException("It is not a capebridge server.");
+            try
+            {
+                bool isGreeting = channel.Receive(Channel.LargestGreeting, out ArraySegment<byte> body) == Channel.Greeting;
+                if (isGreeting && Wire.Read(body, _ => null) is object[] values) return values;
+            }
+            catch (InvalidDataException)
+            {
+                // Another program listens on that port.
+            }
+            throw new InvalidDataException(Stranger);
         }
     }
 }

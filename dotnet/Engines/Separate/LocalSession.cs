@@ -19,10 +19,11 @@ namespace CapeBridge
         const int StartMilliseconds = 600000, ConnectMilliseconds = 60000, MostLinesKept = 60;
 
         readonly string key = Hex(Handshake.Random());
-        readonly Queue<string> lastWords = new Queue<string>();
-        readonly ManualResetEventSlim hasSpoken = new ManualResetEventSlim(), hasFallenSilent = new ManualResetEventSlim();
+        readonly Queue<string> errorLines = new Queue<string>();
+        readonly ManualResetEventSlim isReadyOrGone = new ManualResetEventSlim(), errorsHaveEnded = new ManualResetEventSlim();
         readonly Process process;
         readonly Job job;
+        /// <summary>The name of its pipe, once it is ready.</summary>
         volatile string pipe;
         volatile bool isHeld, hasClosedOutput;
 
@@ -38,29 +39,29 @@ namespace CapeBridge
             {
                 process = Process.Start(start);
                 if (Platform.IsWindows) job = new Job(process);
-                Listen(process.StandardOutput, Hear, () => { hasClosedOutput = true; hasSpoken.Set(); });
-                Listen(process.StandardError, Keep, hasFallenSilent.Set);
+                Listen(process.StandardOutput, ReadOutputLine, () => { hasClosedOutput = true; isReadyOrGone.Set(); });
+                Listen(process.StandardError, KeepErrorLine, errorsHaveEnded.Set);
                 process.StandardInput.WriteLine(":" + Hex(Encoding.UTF8.GetBytes(Code(settings))));
                 process.StandardInput.Flush();
-                hasSpoken.Wait(StartMilliseconds);
+                isReadyOrGone.Wait(StartMilliseconds);
             }
             catch (Exception error) when (error is Win32Exception || error is IOException)
             {
-                Keep(error.Message);
+                KeepErrorLine(error.Message);
             }
             if (pipe != null) return;
-            if (process != null) hasFallenSilent.Wait(1000);
+            if (process != null) errorsHaveEnded.Wait(1000);
             End();
-            throw settings.Fault($"capebridge does not start in {settings["Python"]}: {LastWords.LastOrDefault()}", string.Join("\n", LastWords));
+            throw settings.Fault($"capebridge does not start in {settings["Python"]}: {ErrorLines.LastOrDefault()}", string.Join("\n", ErrorLines));
         }
 
         public override bool IsAlive => base.IsAlive && !hasClosedOutput;
 
         protected override bool IsHeld => isHeld;
 
-        string[] LastWords
+        string[] ErrorLines
         {
-            get { lock (lastWords) return lastWords.ToArray(); }
+            get { lock (errorLines) return errorLines.ToArray(); }
         }
 
         /// <summary>The models of one environment share a process.</summary>
@@ -93,10 +94,10 @@ namespace CapeBridge
         protected override SessionLost Loss(Exception sign)
         {
             if (!process.WaitForExit(sign is IOException ? 3000 : 0)) return new SessionLost($"The model's Python process was stopped: {sign.Message}", sign.ToString());
-            hasFallenSilent.Wait(1000);
+            errorsHaveEnded.Wait(1000);
             int status = process.ExitCode;
             // Python's fault handler names the fault, and then the struck thread's lines. We show the innermost outside a library.
-            string[] words = LastWords, fault = words.SkipWhile(line => !line.Contains("atal ")).ToArray();
+            string[] words = ErrorLines, fault = words.SkipWhile(line => !line.Contains("atal ")).ToArray();
             string place = fault.SkipWhile(line => !line.StartsWith("Current thread", StringComparison.Ordinal)).Skip(1)
                 .FirstOrDefault(line => !line.ToLowerInvariant().Replace('\\', '/').Contains("/lib/"));
             string details = string.Join("\n", new[] { fault.FirstOrDefault(), place }.Where(line => line != null));
@@ -158,22 +159,22 @@ namespace CapeBridge
             $"home = sys.base_prefix\n{StartUpCode.Environment}\n" +
             $"import importlib\nimportlib.import_module({Literal(settings.Optional("Worker") ?? Worker)}).main('{key}')\n";
 
-        void Hear(string line)
+        void ReadOutputLine(string line)
         {
             string[] words = line.Split(new[] { ' ' }, 3);
             if (words.Length != 3 || words[0] != Mark) return;
             if (words[1] == "held") isHeld = words[2] == "True";
             if (words[1] != "pipe") return;
             pipe = words[2];
-            hasSpoken.Set();
+            isReadyOrGone.Set();
         }
 
-        void Keep(string line)
+        void KeepErrorLine(string line)
         {
-            lock (lastWords)
+            lock (errorLines)
             {
-                if (line.Trim() != "") lastWords.Enqueue(line);
-                if (lastWords.Count > MostLinesKept) lastWords.Dequeue();
+                if (line.Trim() != "") errorLines.Enqueue(line);
+                if (errorLines.Count > MostLinesKept) errorLines.Dequeue();
             }
         }
     }

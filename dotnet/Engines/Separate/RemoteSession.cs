@@ -47,8 +47,9 @@ namespace CapeBridge
             catch (Exception error)
             {
                 socket?.Close();
-                string cure = error is SocketException ? " Is `capebridge serve` running there?" : "";
-                throw Refusal(error.GetBaseException().Message.Trim() + cure);
+                Exception cause = error.GetBaseException();
+                string cure = cause is SocketException ? " Is `capebridge serve` running there?" : "";
+                throw Refusal(cause.Message.Trim().TrimEnd('.') + "." + cure);
             }
         }
 

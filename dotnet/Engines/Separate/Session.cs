@@ -78,10 +78,10 @@ namespace CapeBridge
             foreach (Channel each in all) each.Dispose();
         }
 
-        /// <summary>Connects and proves the key. Throws Failure.</summary>
+        /// <summary>Connects and proves the key. Throws Failure or SessionLost.</summary>
         protected abstract Channel Open();
 
-        /// <summary>Says what became of the other side, and what the user can do.</summary>
+        /// <summary>Says what became of the other side, given the error by which its loss showed.</summary>
         protected abstract SessionLost Loss(Exception sign);
 
         protected virtual void Stop() { }

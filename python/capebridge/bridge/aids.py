@@ -1,4 +1,4 @@
-"""Wraps the door into Python in whichever aids are turned on. Those that are off cost nothing."""
+"""Wraps the entry point in the trace and the debugger, if they are on. Off, they cost nothing."""
 
 from collections.abc import Callable
 from typing import Any

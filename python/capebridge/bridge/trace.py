@@ -125,7 +125,7 @@ class _TracedShim:
 
 
 def traced(call: Callable[..., Any], path: Path) -> Callable[..., Any]:
-    """A full file is renamed with the suffix .1, in place of the one before."""
+    """The entry point, logging to `path`. A full file replaces the one with the suffix .1."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Windows writes two bytes at the end of a line, where the handler counts one.

@@ -42,7 +42,7 @@ def execute(options: argparse.Namespace) -> int:
     server.LOGGER.addHandler(handler)
     server.LOGGER.setLevel(logging.INFO)
     for offer in offers.values():
-        print(Remote(options.address, listening.port, offer.summary["name"]))
+        print(Remote(listening.host, listening.port, offer.summary["name"]))
     print(f"Serving {'with' if tls else 'without'} TLS. Ctrl+C stops it.", flush=True)
     listening.run()
     return 0

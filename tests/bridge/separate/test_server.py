@@ -133,7 +133,6 @@ def test_no_script_unit_is_served(capebridge, tmp_path):
         "capebridge:Script",
         "examples/cooler.py:Cooler",
         "cooler:Cooler",
-        "RigAlkanes",
         "Heater",
     ],
 )
@@ -143,6 +142,32 @@ def test_a_client_creates_only_the_models_that_are_offered(served, model):
         assert "offers no such model" in wire.decode(frames.receive()[1])[0][1]
         frames.send(CALL, creation("cooler"))
         assert wire.decode(frames.receive()[1])[0] == (None, None)
+
+
+def test_a_model_of_another_kind_is_named_as_such(served):
+    with connected(served) as (_, frames):
+        frames.send(CALL, creation("RigAlkanes"))
+        assert "is a PropertyPackage, not a UnitOperation" in wire.decode(frames.receive()[1])[0][1]
+
+
+def test_a_monitor_that_is_named_is_not_passed_over(capebridge):
+    done = capebridge("serve", ROOT / "examples/cooler.py", "capebridge.models:WAR", "--port", 0)
+    assert "WAR is neither a unit nor a package" in done.err
+
+
+def test_a_port_with_another_program_or_none(capebridge):
+    def greet(listener):
+        with listener.accept()[0] as line:
+            line.sendall(b"220 mail is ready\r\n")
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"remote://127.0.0.1:{listener.getsockname()[1]}"
+        threading.Thread(target=greet, args=(listener,), daemon=True).start()
+        assert "It is not a capebridge server." in capebridge("list", address).err
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        done = capebridge("list", f"remote://127.0.0.1:{deaf.getsockname()[1]}")
+    assert ". Is `capebridge serve` running there?" in done.err
 
 
 def test_strangers_are_few_and_have_little_time(served):

@@ -58,11 +58,8 @@ class Remote(NamedTuple):
         try:
             offers: list[dict[str, Any]] = json.loads(self._catalogue())
         except (OSError, ValueError) as error:
-            cure = " Is `capebridge serve` running there?" * isinstance(
-                error, ConnectionRefusedError
-            )
             raise SetupError(
-                f"The server at {self.host}:{self.port} cannot be used. {error}{cure}"
+                f"The server at {self.host}:{self.port} cannot be used. {_explained(error)}"
             ) from None
         named = [each for each in offers if each["name"].casefold() == self.model.casefold()]
         if self.model and not named:
@@ -93,3 +90,12 @@ class Remote(NamedTuple):
             return str(wire.decode(frames.receive()[1]))
         finally:
             sockets[-1].close()
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, TimeoutError):
+        cause = f"It did not answer in {_SECONDS:g} s"
+    else:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+    is_absent = isinstance(error, ConnectionRefusedError | TimeoutError)
+    return f"{cause}. Is `capebridge serve` running there?" if is_absent else f"{cause}."

@@ -20,7 +20,7 @@ class _Fault(threading.local):
 
 
 class Callbacks:
-    """Its methods have the shim's names, so that the trace can wrap either."""
+    """Its methods are named as HostGateway's are, so that bridge/host/ can use either."""
 
     def __init__(self) -> None:
         self._batches: list[Mixed] = []
@@ -43,7 +43,7 @@ class Callbacks:
         return ()
 
     def Prepare(self, steps: Sequence[tuple[object, ...]]) -> int:
-        """The number holds for every host. Each is told the steps before their first run."""
+        """Numbers a batch. Each connection is sent its steps when it first runs it."""
         with self._preparing:
             self._batches.append(Mixed(steps))
             return len(self._batches) - 1

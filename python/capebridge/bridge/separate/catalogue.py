@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from capebridge.bridge.served.kinds import kind_name
+from capebridge.bridge.served.kinds import created_as_by_host, kind_name
 from capebridge.chemistry.package import ReactionPackage
-from capebridge.loading.failures import describe
 from capebridge.loading.references import ModelReference, load_models
 from capebridge.members import Model, description_of
 from capebridge.members.parameters import kind_of
@@ -36,6 +35,10 @@ def offers_of(references: Iterable[ModelReference]) -> dict[str, Offer]:
                     "model as a class in a file."
                 )
             if not issubclass(model, Unit | PropertyPackage | ReactionPackage):
+                if reference.class_name:
+                    raise InputError(
+                        f"{name} is neither a unit nor a package, so it cannot be served."
+                    )
                 continue
             own = ModelReference(reference.source, name, reference.folder)
             if offers.get(name.casefold(), (own,))[0] != own:
@@ -48,10 +51,7 @@ def offers_of(references: Iterable[ModelReference]) -> dict[str, Offer]:
 
 
 def _summary(name: str, model: type[Model]) -> dict[str, Any]:
-    try:
-        instance = model()
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{name}() fails, as it would for a client. {describe(error)}") from error
+    instance = created_as_by_host(model)
     layout, is_package = layout_of(instance), isinstance(instance, PropertyPackage)
     return {
         "name": name,
@@ -72,8 +72,9 @@ def _summary(name: str, model: type[Model]) -> dict[str, Any]:
 
 def _properties(package: PropertyPackage) -> list[str]:
     calculator = Calculator(package)
-    return [
+    names = (
         *calculator.offered_for_phases(two_phase=False),
         *calculator.offered_for_phases(two_phase=True),
         *calculator.offered(standard.CONSTANTS + standard.OF_T_OR_P),
-    ]
+    )
+    return list(dict.fromkeys(names))  # molecularWeight is a phase's and a compound's.

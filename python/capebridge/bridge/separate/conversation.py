@@ -58,7 +58,7 @@ class Conversation:
             return frame[1]
 
     def release(self, handle: int) -> None:
-        """It travels with the reply."""
+        """The shim is told in the reply to the present call."""
         for released in self._released[-1:]:
             released.append(handle)
 
@@ -82,7 +82,7 @@ class Conversation:
 
 
 def current() -> Conversation:
-    """A thread that a model starts has none of its own, and borrows the only one in a call."""
+    """This thread's conversation. One that a model has started borrows the only one in a call."""
     if _here.conversation:
         return _here.conversation
     if len(busy := list(_busy)) != 1:

@@ -64,7 +64,11 @@ def refuse_client(frames: Frames, reason: str) -> None:
 
 def greet_server(frames: Frames, key: str, start_tls: StartTls, needs_tls: bool) -> None:
     """The client's side, as in dotnet/Engines/Separate/Handshake.cs."""
-    match _receive(frames):
+    try:
+        greeting = _receive(frames)
+    except ProtocolError:  # Another program listens on that port.
+        greeting = None
+    match greeting:
         case (str(refusal),):
             raise ProtocolError(refusal)
         case ("capebridge", version, bool(uses_tls), bytes(theirs)):

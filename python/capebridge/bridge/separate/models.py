@@ -1,11 +1,12 @@
 """The models of one session, and the checkpoints from which the shim can make them again.
 
-A call names a model's id, the address of one of its objects, an operation and its arguments. A
-reply that may have changed the model carries its saved state, and its links to the host's objects.
+A call names a model's id, the address of one of its objects, an operation, its arguments, and the
+objects that the host has let go of since. With no address it creates the model. A reply that may
+have changed the model carries its saved state, and its links to the host's objects.
 """
 
-import itertools
 import json
+import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -23,8 +24,6 @@ MOST_MODELS = 20_000
 
 Create = Callable[[str, str, str, str], ServedModel]
 """Takes the twin's name, the model, its name and its search path. Raises if it is not to be had."""
-
-_numbers = itertools.count()
 
 
 class _Kept:
@@ -50,9 +49,12 @@ class _Kept:
         return archive, json.dumps(self._links), list(self._links["handles"].values())
 
     def refer(self, value: object) -> object:
+        """What a reply carries in place of an object, by which later calls find it."""
         if not isinstance(value, ServedObject):
             return str(value)
-        address = value.address or f"#{next(_numbers)}"
+        # Not a count: the host may still hold an object of a process that has died, and that
+        # object's address must not lead to one of this process.
+        address = value.address or f"#{secrets.token_hex(8)}"
         self.objects[address] = value
         return Reference(address, value.twin)
 
@@ -65,11 +67,12 @@ class _Kept:
 
 
 class Models:
-    def __init__(self, door: Callable[..., entry.Reply], create: Create) -> None:
-        self._door, self._create = door, create
+    def __init__(self, call: Callable[..., entry.Reply], create: Create) -> None:
+        self._call, self._create = call, create
         self._kept: dict[int, _Kept] = {}
 
     def serve(self, call: Any, released: list[int]) -> bytes:
+        """The reply holds the outcome, the three parts of the checkpoint, and `released`."""
         match call:
             case (int(number), str() | None as address, str(operation), tuple(given), tuple(gone)):
                 self._forget(gone)
@@ -82,7 +85,7 @@ class Models:
             reply: entry.Reply = (None, None)
             if address is not None:
                 arguments = (kept.find(a.address) if type(a) is Reference else a for a in given)
-                reply = self._door(kept.find(address), operation, *arguments)
+                reply = self._call(kept.find(address), operation, *arguments)
         except Exception as error:
             return wire.encode(Mixed((Mixed(entry.failure(error, operation)), *[None] * 4)))
         checkpoint = kept.checkpoint(None if address is None else operation)
@@ -107,6 +110,7 @@ class Models:
         archive: bytes | None,
         links: str,
     ) -> ServedModel:
+        """A new model, in the state of its last checkpoint if it had one."""
         if len(self._kept) >= MOST_MODELS:
             raise InputError(f"A simulator may have at most {MOST_MODELS} models in one Python.")
         program, command_line, variable = host

@@ -27,8 +27,8 @@ if sys.platform == "win32":
         name = f"capebridge-{secrets.token_hex(16)}"
         return name, _accepted(name, _instance(name, _winapi.FILE_FLAG_FIRST_PIPE_INSTANCE))
 
-    def quickened(pipe: Frames) -> Frames:
-        """Moves a connection that has proved the key to shared memory, whose name the shim asks."""
+    def with_shared_memory(pipe: Frames) -> Frames:
+        """Moves a connection that has proved the key to shared memory, and tells the shim where."""
         name = f"capebridge-{secrets.token_hex(16)}"
         box = mailbox.Mailbox(mmap.mmap(-1, mailbox.SIZE, name), pipe)
         pipe.receive()
@@ -76,8 +76,8 @@ else:
         listener.listen()
         return f"/proc/{os.getpid()}/fd/{kept}", _accepted(listener)
 
-    def quickened(pipe: Frames) -> Frames:
-        """A Unix socket is quick as it is."""
+    def with_shared_memory(pipe: Frames) -> Frames:
+        """A Unix socket is quick enough without it."""
         return pipe
 
     def _accepted(listener: socket.socket) -> Iterator[Connection]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from capebridge.bridge.separate import handshake
 from capebridge.bridge.separate.catalogue import Offer
 from capebridge.bridge.separate.frames import Frames
-from capebridge.bridge.separate.listener import Sessions, in_background
+from capebridge.bridge.separate.sessions import Sessions, in_background
 from capebridge.bridge.separate.wire import ProtocolError
 from capebridge.bridge.served.model import ServedModel
 from capebridge.standard.errors import InputError, SetupError
@@ -51,7 +51,7 @@ class Server:
     def __init__(
         self, offers: Mapping[str, Offer], address: str, port: int, key: str, tls: Tls | None
     ) -> None:
-        self._offers, self._key, self._tls = offers, key, tls
+        self._offers, self._address, self._key, self._tls = offers, address, key, tls
         self._listener = _listener(address, port, tls is not None)
         self._sessions = Sessions(self._create, [each.summary for each in offers.values()])
         self._strangers = threading.BoundedSemaphore(MOST_STRANGERS)
@@ -60,6 +60,12 @@ class Server:
     @property
     def port(self) -> int:
         return int(self._listener.getsockname()[1])
+
+    @property
+    def host(self) -> str:
+        """What clients are to write. An address such as 0.0.0.0 leads nowhere from outside."""
+        is_everywhere = ipaddress.ip_address(self._listener.getsockname()[0]).is_unspecified
+        return socket.gethostname() if is_everywhere else self._address
 
     def run(self) -> None:
         self._listener.settimeout(0.5)  # Windows lets Ctrl+C through only between waits.
@@ -96,14 +102,16 @@ class Server:
             self._connections.release()
             connection.socket.close()
 
-    def _create(self, twin: str, model: str, name: str, ignored_path: str) -> ServedModel:
-        """A client names an offer, and never a file or code."""
+    def _create(self, twin: str, model: str, name: str, search_path: str) -> ServedModel:
+        """A client names an offer, and never a file or code. Its search path is not used."""
         offer = self._offers.get(model.casefold())
-        if offer is None or offer.twin != twin:
+        if offer is None:
             names = (each.summary["name"] for each in self._offers.values() if each.twin == twin)
             raise InputError(
                 f"The server offers no such model as {model!r}. {suggest(model, names)}"
             )
+        if offer.twin != twin:
+            raise InputError(f"The server's {model} is a {offer.twin}, not a {twin}.")
         served = self._sessions.create_named(twin, str(offer.reference), name)
         served.is_on_server = True
         return served
@@ -153,6 +161,6 @@ def _listener(address: str, port: int, has_tls: bool) -> socket.socket:
         return socket.create_server(place, family=family)
     except OSError as error:
         raise SetupError(
-            f"The server cannot listen on {address}, port {port}: {error}. Choose another "
-            "--address or --port."
+            f"The server cannot listen on {address}, port {port}: {error.strerror}. Choose "
+            "another --address or --port."
         ) from None

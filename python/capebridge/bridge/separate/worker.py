@@ -15,10 +15,10 @@ from functools import partial
 from typing import Any
 
 from capebridge.bridge.separate import handshake, pipes
-from capebridge.bridge.separate.listener import Sessions, in_background
 from capebridge.bridge.separate.models import Create
+from capebridge.bridge.separate.sessions import Sessions, in_background
 
-_SECONDS_BETWEEN_LOOKS = 0.1
+_SECONDS_BETWEEN_DEBUGGER_CHECKS = 0.1
 
 
 def main(key: str, create: Create | None = None) -> None:
@@ -41,13 +41,16 @@ def _serve(sessions: Sessions, connection: pipes.Connection, key: str) -> None:
     try:
         with suppress(OSError):
             token = handshake.greet_client(frames, key, None)
-            sessions.converse(pipes.quickened(frames), token)
+            sessions.converse(pipes.with_shared_memory(frames), token)
     finally:
         close()
 
 
 def _private_output() -> int:
-    """What a native library prints then joins the errors, which the shim keeps for a crash."""
+    """Takes standard output for our lines to the shim, and returns its new descriptor.
+
+    What a native library prints goes to standard error, whose end the shim shows after a crash.
+    """
     private = os.dup(1)
     os.dup2(2, 1)
     for stream in (sys.stdout, sys.stderr):
@@ -60,7 +63,10 @@ def _tell(output: int, subject: str, value: object) -> None:
 
 
 def _end_with_parent() -> None:
-    """On Windows the shim's job object does it. Neither way needs Python to be responsive."""
+    """Ends this process with the simulator, even while Python is stuck in native code.
+
+    On Windows the shim's job object does that.
+    """
     lifeline = os.dup(0)
     # A model that asks for input gets none, and does not wait for good.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -82,7 +88,7 @@ def _report_debuggers(tell: Callable[[str, bool], None]) -> None:
     while True:
         if (is_held := _is_debugged()) != was_held:
             tell("held", was_held := is_held)
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        time.sleep(_SECONDS_BETWEEN_DEBUGGER_CHECKS)
 
 
 def _is_debugged() -> bool:

@@ -1,4 +1,8 @@
-"""Serves each connection from the shim on a thread of its own, for a pipe and for TCP alike."""
+"""The sessions that a process serves, over a pipe and over TCP alike.
+
+A session is one simulator's models. Its shim opens a connection for each thread that is in a call,
+and each connection is served on a thread of its own.
+"""
 
 import json
 import os
@@ -25,11 +29,11 @@ class Sessions:
     """The connections that share a token share their models, until the last one ends."""
 
     def __init__(self, create: Create | None = None, catalogue: object = ()) -> None:
-        """By default, any model that a call names is created."""
+        """Without `create`, any model that a call names is created."""
         # A simulator's call must never wait for the flash to be compiled.
         os.environ.setdefault("CAPEBRIDGE_FAST", "cached")
         callbacks = Callbacks()
-        self._door = entry.connect_separately(callbacks, callbacks.run, callbacks.release)
+        self._call = entry.connect_separately(callbacks, callbacks.run, callbacks.release)
         self._create = create or self.create_named
         self._models: dict[bytes, Models] = {}
         self._connections = Counter[bytes]()
@@ -39,7 +43,7 @@ class Sessions:
     def converse(self, frames: Frames, token: bytes) -> None:
         """Serves a connection that has proved the key. Its end raises OSError."""
         with self._lock:
-            models = self._models.setdefault(token, Models(self._door, self._create))
+            models = self._models.setdefault(token, Models(self._call, self._create))
             self._connections[token] += 1
         try:
             Conversation(frames, partial(self._serve, models)).run()
@@ -55,7 +59,7 @@ class Sessions:
     def create_named(self, twin: str, model: str, name: str, search_path: str = "") -> ServedModel:
         """Through the entry point, so that the trace and the debugger see it."""
         sys.path += [each for each in search_path.split("|") if each and each not in sys.path]
-        error, served, *_ = self._door(None, twin, model, name)
+        error, served, *_ = self._call(None, twin, model, name)
         if error:
             raise SetupError(served)
         assert isinstance(served, ServedModel)
