@@ -1,5 +1,6 @@
 """Where a model's messages go while a command runs it."""
 
+import ctypes
 import logging
 import os
 import sys
@@ -30,5 +31,12 @@ def messages_to_stderr() -> Iterator[None]:
         with log_to_stderr(), redirect_stdout(sys.stderr):
             yield
     finally:
+        _flush_buffers()
         os.dup2(results, 1)
         os.close(results)
+
+
+def _flush_buffers() -> None:
+    """What a model's C library has printed would otherwise follow the results, at the exit."""
+    sys.stdout.flush()
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
