@@ -29,12 +29,13 @@ FINDINGS = {
     "Hollow": ("FAULT", "standard library is missing", "Run: capebridge register"),
     "Misfit": ("ok", "It solves through COM", ""),
     "Apart": ("ok", "It solves through COM", ""),
+    "Untimed": ("FAULT", "It does not start", "Run: capebridge register"),
     "Bare": ("FAULT", "shim is missing", "Run: capebridge register"),
     "Damaged": ("FAULT", "shim is damaged", "Run: capebridge register"),
     "Keyless": ("FAULT", r"InprocServer32\Class", 'models.py:DocKeyless"'),
     "Lost": ("FAULT", "key is missing or incomplete", "Register the model again"),
-    "Elsewhere": ("warning", "shim is outdated", 'python.exe" -m capebridge register'),
-    "Older": ("warning", "another release", 'python.exe" -m capebridge doctor'),
+    "Elsewhere": ("warning", "shim is outdated", "-m capebridge register"),
+    "Older": ("warning", "another release", "-m capebridge doctor"),
     "Wide": ("warning", "Only 64-bit simulators", "Run: capebridge register"),
     "Narrow": ("warning", "Only 32-bit simulators", "register it from this Python too"),
 }
@@ -57,6 +58,8 @@ for name, setting, value in (
     ("Homeless", "Python", r"C:\gone\python.exe"),
     ("Hollow", "PythonHome", r"C:\gone"),
     ("Misfit", "Bits", "32"),
+    ("Untimed", "Engine", "separate"),
+    ("Untimed", "TimeLimit", "1 minute"),
     ("Unloadable", "PythonDll", os.__file__),
 ):
     winreg.SetValueEx(opened(name, "CapeBridge"), setting, 0, winreg.REG_SZ, value)
@@ -77,7 +80,7 @@ REGISTER = """
 import sys
 from capebridge.cli import main
 commands = "models.py", "Hidden.py --dotnet-host", "Moved.py", "Broken.py", "Crashes.py"
-commands += ("Apart.py --separate",)
+commands += ("Apart --separate",)  # A module, which only the registered search path finds.
 sys.exit(max(main(["register", *each.split(), *sys.argv[1:]]) for each in commands))
 """
 TIDY = r"""
@@ -92,7 +95,7 @@ for path in ("CapeBridge.DocNarrow", rf"Wow6432Node\CLSID\{narrow}", "CapeBridge
 if lost:
     classes.replace(rf"CLSID\{lost}", None)
     classes.replace(rf"Wow6432Node\CLSID\{lost}", None)
-files = "models.py", "Hidden.py", "Moved.py", "Broken.py", "Crashes.py", "Apart.py"
+files = "models.py", "Hidden.py", "Moved.py", "Broken.py", "Crashes.py", "Apart"
 sys.exit(max(main(["unregister", file, *scope]) for file in files))
 """
 

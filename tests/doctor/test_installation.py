@@ -7,7 +7,7 @@ import pytest
 
 from capebridge.bridge import binaries
 from capebridge.doctor import installation
-from capebridge.doctor.installation import Health
+from capebridge.doctor.findings import Health
 from capebridge.registration import prerequisites
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from capebridge import CapeBridgeError
 from capebridge.bridge import binaries
-from capebridge.registration import prerequisites
+from capebridge.registration import actions, prerequisites
 
 VCS = {"vcs": "git", "commit_id": "abc"}
 
@@ -39,4 +39,4 @@ def test_the_lines_to_type_on_windows(monkeypatch, tmp_path, origin, ending):
 def test_an_old_framework_is_refused(monkeypatch):
     monkeypatch.setattr(prerequisites, "framework_release", lambda: 461310)
     with pytest.raises(CapeBridgeError, match=r"older than 4\.7\.2\. Install \.NET Framework 4\.8"):
-        prerequisites.require_fit_computer()
+        actions.add({}, machine=False, replace=False)  # Remote and packed models come here too.

@@ -57,16 +57,16 @@ def missing_shim(binaries: Path) -> Obstacle:
 
 def reinstall() -> str:
     """The command that builds capebridge afresh, from where it was installed."""
-    words = [_python(), "-m", "pip", "install", "--force-reinstall", "--no-deps", "--no-cache-dir"]
-    return " ".join([*words, *_source()])
+    options = "-m pip install --force-reinstall --no-deps --no-cache-dir"
+    return " ".join([python_as_typed(sys.executable), options, *_source()])
 
 
-def _python() -> str:
+def python_as_typed(program: str) -> str:
     """PowerShell takes a quoted path for text, so quotes are used only where they are needed."""
-    if Path(shutil.which("python") or "") == Path(sys.executable):
+    if Path(shutil.which("python") or "") == Path(program):
         return "python"
-    quoted = _quoted(sys.executable)
-    return f"& {quoted}" if ON_WINDOWS and quoted != sys.executable else quoted
+    quoted = _quoted(program)
+    return f"& {quoted}" if ON_WINDOWS and quoted != program else quoted
 
 
 def _source() -> list[str]:

@@ -6,7 +6,8 @@ import textwrap
 from collections import Counter
 
 from capebridge.doctor.entries import examine_entries
-from capebridge.doctor.installation import Health, examine_installation
+from capebridge.doctor.findings import Health
+from capebridge.doctor.installation import examine_installation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,5 @@
 """`capebridge doctor`: what this Python needs to serve a simulator."""
 
-import enum
 import importlib.metadata
 import importlib.util
 import os
@@ -8,9 +7,9 @@ import platform
 import sys
 import sysconfig
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from capebridge.bridge import binaries
+from capebridge.doctor.findings import Finding, Health
 from capebridge.doctor.processes import run_program
 from capebridge.registration import prerequisites
 from capebridge.registration.prerequisites import GET_FRAMEWORK
@@ -18,6 +17,7 @@ from capebridge.registration.registry import BITS, winreg
 from capebridge.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "thermo", "chemicals", "pint", "pythonnet", "tqdm", "pygments")
+"""Those whose absence is a fault, and whose versions a bug report needs."""
 
 _START_DOTNET = """
 import os, pythonnet
@@ -32,19 +32,6 @@ with runtime.expose(services.Context("echo")) as twin:
     assert twin.call("ICapeIdentification.ComponentName") == "echo"
 """
 _START_TCL = "import tkinter; print(tkinter.Tcl().eval('info patchlevel'))"
-
-
-class Health(enum.StrEnum):
-    OK = "ok"
-    WARNING = "warning"
-    FAULT = "FAULT"
-
-
-class Finding(NamedTuple):
-    subject: str
-    health: Health
-    text: str
-    cure: str = ""
 
 
 def examine_installation() -> Iterator[Finding]:

@@ -1,7 +1,8 @@
 """Tries registered models in dotnet/TrialHost/, a program that loads them as a simulator does.
 
 It creates each through COM, the shim starts the registered Python in it, and entry_trial.py
-solves the model there. For a model that is not embedded, its Python is then started as the host.
+solves the model there. A model that is not embedded is only created there. Its own Python is then
+started to run entry_trial.py.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,8 @@ from capebridge.registration.identity import Registration
 _PROGRAM = str(binaries.BINARIES / "host/TrialHost.exe")
 _MARK = "capebridge-doctor:"
 
-# It may meet any release of capebridge, and Python's own streams belong to the shim by now.
+# This runs in the entry's Python, whose capebridge may be of any release. It writes to the
+# descriptor, since the shim has taken sys.stdout.
 _TRY = f"""
 import os
 try:
@@ -36,7 +38,9 @@ class Verdict(NamedTuple):
     text: str
 
 
-def try_entries(entries: Sequence[Registration], python_dll: str) -> Iterator[Verdict]:
+def try_entries(
+    entries: Sequence[Registration], python_dll: str, search_path: str
+) -> Iterator[Verdict]:
     """A verdict for each of one environment's entries. One process serves as many as survive."""
     waiting = list(entries)
     while waiting:
@@ -45,14 +49,17 @@ def try_entries(entries: Sequence[Registration], python_dll: str) -> Iterator[Ve
         for verdict in _verdicts(lines):
             entry = waiting.pop(0)
             is_unsolved = verdict.stage is Stage.STARTED and entry.python
-            yield _try_from_own_python(entry) if is_unsolved else verdict
+            yield _try_from_own_python(entry, search_path) if is_unsolved else verdict
         if waiting:
             yield Verdict(Stage.ENDED, failure)
             del waiting[0]
 
 
-def _try_from_own_python(entry: Registration) -> Verdict:
-    lines, failure = run_program([entry.python, "-P", "-"], _code(entry))
+def _try_from_own_python(entry: Registration, search_path: str) -> Verdict:
+    """With the registered search path first, as the shim starts that Python."""
+    folders = list(filter(None, search_path.split("|")))
+    code = f"import sys; sys.path[:0] = {folders!a}\n{_code(entry)}"
+    lines, failure = run_program([entry.python, "-E", "-P", "-"], code)
     return next(_verdicts(lines), Verdict(Stage.ENDED, failure))
 
 

@@ -1,4 +1,4 @@
-"""register, unregister and list."""
+"""register, unregister and list. A command that fails changes nothing."""
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,12 +7,11 @@ from pathlib import Path
 
 from capebridge.bridge.binaries import require_shim, require_windows
 from capebridge.bridge.separate.address import Remote
-from capebridge.bridge.served.kinds import kind_name
-from capebridge.loading.failures import describe
+from capebridge.bridge.served.kinds import created_as_by_host, kind_name
 from capebridge.loading.references import ModelReference, load_models
 from capebridge.members import Model, description_of
 from capebridge.registration import files, keys
-from capebridge.registration.identity import PROG_ID_PREFIX, Registration, check_name
+from capebridge.registration.identity import Registration, check_name, reference_of
 from capebridge.registration.prerequisites import require_fit_computer
 from capebridge.registration.registry import Classes, Tree, one_at_a_time
 from capebridge.standard.errors import InputError, SetupError
@@ -32,7 +31,6 @@ def register(
     require_shim()
     described = entries_for(reference, machine, name, dotnet_host, separate, time_limit)
     require_windows()
-    require_fit_computer()
     return add(described, machine, replace)
 
 
@@ -50,9 +48,17 @@ def entries_for(
         raise InputError(f"--name needs one model. Write {reference}:{next(iter(models))}.")
     described = {}
     for class_name, model in models.items():
-        own, engine = ModelReference(reference.source, class_name), "separate" * separate
-        options = machine, _kind_of(model), dotnet_host, engine, time_limit
-        entry = Registration(name or class_name, str(own), sys.executable, *options)
+        created_as_by_host(model)
+        entry = Registration(
+            name=name or class_name,
+            model=str(ModelReference(reference.source, class_name)),
+            python=sys.executable,
+            machine=machine,
+            kind=kind_name(model),
+            dotnet_host=dotnet_host,
+            engine="separate" if separate else "",
+            time_limit=time_limit,
+        )
         described[entry] = description_of(model)
     return described
 
@@ -73,9 +79,17 @@ def register_remote(
         raise InputError(f"--name needs one model. Write {address}/{offers[0]['name']}.")
     described = {}
     for offer in offers:
-        own, kind = address._replace(model=offer["name"]), offer["kind"]
-        options = machine, kind, dotnet_host, "remote", time_limit
-        described[Registration(name or own.model, str(own), "", *options)] = offer["description"]
+        entry = Registration(
+            name=name or offer["name"],
+            model=str(address._replace(model=offer["name"])),
+            python="",
+            machine=machine,
+            kind=offer["kind"],
+            dotnet_host=dotnet_host,
+            engine="remote",
+            time_limit=time_limit,
+        )
+        described[entry] = offer["description"]
     return add(described, machine, replace)
 
 
@@ -89,6 +103,7 @@ def check_names(entries: Iterable[Registration]) -> None:
 
 def add(described: Mapping[Registration, str], machine: bool, replace: bool) -> list[Registration]:
     """Writes all these entries with their descriptions, or none of them."""
+    require_fit_computer()
     check_names(described)
     classes, root = Classes(machine), files.root_folder(machine)
     changes: dict[str, Tree | None] = {}
@@ -148,43 +163,23 @@ def remove(entries: Iterable[Registration], machine: bool) -> list[Path]:
 
 def registered() -> list[Registration]:
     require_windows()
-    return sorted([*_entries(False), *_entries(True)], key=lambda entry: entry.name.lower())
-
-
-def _entries(machine: bool) -> Iterator[Registration]:
-    classes = Classes(machine)
-    for clsid in classes.subkeys("CLSID"):
-        with suppress(PermissionError):  # Someone else's class.
-            path = f"CLSID\\{clsid}\\{keys.SETTINGS}"
-            if name := classes.value(path, "Name"):
-                model, python = classes.value(path, "Model"), classes.value(path, "Python")
-                kind = classes.value(path, "Kind")
-                forwards = classes.value(f"CLSID\\{clsid}\\TreatAs")
-                engine, limit = classes.value(path, "Engine"), classes.value(path, "TimeLimit")
-                options = kind, bool(forwards), engine, float(limit) if limit else None
-                yield Registration(name, model, python, machine, *options)
-
-
-def _kind_of(model: type[Model]) -> str:
-    """A simulator gives no arguments, so a class that needs some is refused here."""
-    try:
-        model()
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{model.__name__}() fails, as it would in a simulator. {describe(error)}"
-        ) from error
-    return kind_name(model)
+    entries = (*keys.read_entries(machine=False), *keys.read_entries(machine=True))
+    return sorted(entries, key=lambda entry: entry.name.lower())
 
 
 def _matches(entry: Registration, model: str) -> bool:
-    if model.lower().removeprefix(PROG_ID_PREFIX.lower()) == entry.name.lower():
+    names = entry.name, entry.prog_id, entry.title
+    if model.strip().lower() in map(str.lower, names):
         return True
-    wanted, own = Registration("", model, "", entry.machine).reference, entry.reference
+    try:
+        wanted, own = reference_of(model), entry.reference
+    except InputError:  # It was meant as a name, or this entry's keys are damaged.
+        return False
     return wanted.source == own.source and wanted.class_name in ("", own.class_name)
 
 
 def _require_free(entry: Registration, replace: bool) -> None:
-    """Both hives count, because a user's entry hides one for all users."""
+    """Refuses a name that is taken, also in the other hive: a user's entry hides the machine's."""
     for machine in (False, True):
         classes = Classes(machine)
         is_ours = classes.value(f"{entry.prog_id}\\CLSID").upper() == entry.clsid
@@ -208,6 +203,7 @@ def _require_free(entry: Registration, replace: bool) -> None:
 
 
 def _apply(classes: Classes, changes: Mapping[str, Tree | None]) -> None:
+    """Replaces each key, or after a failure puts them all back."""
     before = {path: classes.read(path) for path in changes}
     try:
         for path, tree in changes.items():
@@ -220,12 +216,8 @@ def _apply(classes: Classes, changes: Mapping[str, Tree | None]) -> None:
 
 
 def _sweep(machine: bool) -> list[Path]:
-    classes = Classes(machine)
-    code_bases = (
-        classes.value(f"{keys.class_path(entry)}\\InprocServer32", "CodeBase")
-        for entry in _entries(machine)
-    )
-    in_use = {Path(code_base.removeprefix("file:///")).parent for code_base in code_bases}
+    """Removes the folders that no entry needs any more, and returns those that are locked."""
+    in_use = {keys.read_assembly(entry).parent.name for entry in keys.read_entries(machine)}
     return files.sweep(files.root_folder(machine), in_use)
 
 

@@ -40,7 +40,8 @@ def reference_to(
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(text.encode())
     except OSError as error:
-        raise SetupError(f"{path} cannot be written: {error.strerror}.") from None
+        cure = " Run this as administrator, or leave out --machine." if machine else ""
+        raise SetupError(f"{path} cannot be written: {error.strerror}.{cure}") from None
     try:
         yield reference
     except BaseException:
@@ -71,7 +72,7 @@ def class_text(base: type[Any], name: str, arguments: Mapping[str, Any]) -> str:
 
 
 def _as_taken(compound: Any) -> str:
-    """An abbreviation or a formula, with what it was taken for."""
+    """Its name. An abbreviation or a formula is followed by what it was taken for."""
     name = compound.constant("iupacName")
     is_plain = not name or name.casefold() == compound.name.casefold()
     return str(compound.name if is_plain else f"{compound.name} ({name}, {compound.cas})")

@@ -91,13 +91,16 @@ def entry_files(entry: Registration, settings_key: str, root: Path) -> EntryFile
 
 
 def folder_name(contents: Iterable[bytes]) -> str:
-    """For the shared files, and then the entry's own assembly."""
+    """A digest of the shared files followed by the entry's own assembly."""
     return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 
-def sweep(root: Path, in_use: set[Path]) -> list[Path]:
-    """Removes the folders that no entry points to, and returns those that are locked."""
-    unused = [folder for folder in root.glob("[0-9a-f]" * 16) if folder not in in_use]
+def sweep(root: Path, in_use: set[str]) -> list[Path]:
+    """Removes the folders that are not named in `in_use`, and returns those that are locked.
+
+    Names are compared, since Windows can spell the same root in several ways.
+    """
+    unused = [folder for folder in root.glob("[0-9a-f]" * 16) if folder.name not in in_use]
     for folder in filter(_is_free, unused):
         shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):  # They are not empty yet.

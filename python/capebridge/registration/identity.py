@@ -19,7 +19,7 @@ _LONGEST_PROG_ID = 39
 class Registration:
     name: str
     model: str
-    """A ModelReference, as text."""
+    """A ModelReference or a remote model's address, as text."""
     python: str
     machine: bool
     kind: str = "unit"
@@ -61,16 +61,20 @@ class Registration:
 
     @property
     def reference(self) -> ModelReference:
-        """That of a remote model only tells it from others."""
-        if is_remote(self.model):
-            address = Remote.parse(self.model)
-            return ModelReference(str(address._replace(model="")), address.model)
-        return ModelReference.parse(self.model)
+        return reference_of(self.model)
 
     @property
     def file_is_gone(self) -> bool:
         source = self.reference.source
         return isinstance(source, Path) and not source.is_file()
+
+
+def reference_of(model: str) -> ModelReference:
+    """For a remote model, the source is its server. That serves to compare it, not to load it."""
+    if is_remote(model):
+        address = Remote.parse(model)
+        return ModelReference(str(address._replace(model="")), address.model)
+    return ModelReference.parse(model)
 
 
 def _clsid(name: str) -> str:

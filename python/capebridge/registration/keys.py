@@ -1,9 +1,11 @@
-"""The registry keys of one palette entry. docs/registration.md lists them."""
+"""The registry keys of a palette entry, written and read. docs/registration.md lists them."""
 
 import ctypes
 import site
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from capebridge.version import __version__
 SETTINGS = "CapeBridge"
 """The subkey of the CLSID that the shim reads. It also marks the entry as ours."""
 
+_FILE_URL = "file:///"
 _DOTNET_CATEGORY = "62C8FE65-4EBB-45E7-B440-6E39B2CDBF29"
 
 
@@ -39,7 +42,7 @@ def entry_keys(entry: Registration, description: str, files: EntryFiles) -> dict
     server: Tree = {
         "": "mscoree.dll",
         "ThreadingModel": "Both",
-        "CodeBase": f"file:///{files.assembly.as_posix()}",
+        "CodeBase": _FILE_URL + files.assembly.as_posix(),
     }
     managed: Tree = {
         "": entry.name,
@@ -94,8 +97,44 @@ def copies_for_32_bits(
     return {in_32_bits(path): tree for path, tree in trees.items() if path.startswith("CLSID\\")}
 
 
+def read_entries(machine: bool) -> Iterator[Registration]:
+    """Damaged ones too, so that they can be examined and removed."""
+    classes = Classes(machine)
+    for clsid in classes.subkeys("CLSID"):
+        with suppress(PermissionError):  # Someone else's class.
+            setting = partial(classes.value, f"CLSID\\{clsid}\\{SETTINGS}")
+            if name := setting("Name"):
+                yield Registration(
+                    name=name,
+                    model=setting("Model"),
+                    python=setting("Python"),
+                    machine=machine,
+                    kind=setting("Kind"),
+                    dotnet_host=bool(classes.value(f"CLSID\\{clsid}\\TreatAs")),
+                    engine=setting("Engine"),
+                    time_limit=_number(setting("TimeLimit")),
+                )
+
+
+def read_assembly(entry: Registration) -> Path:
+    """The file that COM loads for a registered entry. Its copy of the shim lies beside it."""
+    code_base = Classes(entry.machine).value(f"{class_path(entry)}\\InprocServer32", "CodeBase")
+    return Path(code_base.removeprefix(_FILE_URL))
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
 def _engine(entry: Registration) -> Tree:
-    """A shim from before these engines must refuse such an entry, so it gets no PythonDll."""
+    """Where the model's Python runs.
+
+    Only an embedded entry gets a PythonDll. The shim of capebridge 0.1, which can only embed, then
+    refuses the others.
+    """
     if not entry.engine:
         return {**_environment(), "PythonDll": _python_dll()}
     limit = {"TimeLimit": repr(entry.time_limit)} if entry.time_limit else {}

@@ -1,4 +1,4 @@
-"""What the packed Python runs: `install` and `uninstall` for the user, and two steps of `pack`."""
+"""What the packed Python runs: `install` and `uninstall`, and for `pack`, `compile` and `try`."""
 
 import argparse
 import io
@@ -68,8 +68,8 @@ def main(arguments: Sequence[str]) -> int:
             from capebridge.properties.flash.engine import compile_flash
 
             compile_flash(folder / CACHE / "flash")
-        else:
-            _described(folder, False, False)
+        else:  # "try": `pack` learns whether the models load.
+            _described(folder, machine=False, dotnet_host=False)
     except CapeBridgeError as error:
         print(error, file=sys.stderr)
         return 2

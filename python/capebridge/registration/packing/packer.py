@@ -47,7 +47,7 @@ def pack(
     say(f"Writing {len(contents)} files. This can take a few minutes.")
     with written(contents, target, as_zip) as folder:
         if any(each.name == "numba" for each in distributions):
-            # The packed Python finds this computer's compiled flash to be its own.
+            # With this computer's compiled flash in its cache, the pack need not compile again.
             if compiled := compile_flash(say=say):
                 shutil.copytree(compiled, folder / CACHE / "flash" / compiled.name)
             if failure := _run_packed(folder, "compile"):
@@ -87,6 +87,7 @@ def needs_of(
     # A unit uses the simulator's flash, but a package brings its own.
     if environment.get("numba") and any(entry.kind == "package" for entry in described):
         wanted.add("numba")
+    # An editable distribution's code is the author's own, and may import further distributions.
     while True:
         distributions, before = environment.closure(wanted), set(wanted)
         for module in (m for each in distributions if each.is_editable for m in each.modules):
@@ -113,7 +114,7 @@ def _python_home() -> Path:
 
 
 def _run_packed(folder: Path, action: str) -> str:
-    """Why it failed, or nothing."""
+    """Runs installer.py in the packed Python. Returns why that failed, or nothing."""
     done = subprocess.run(
         [folder / PYTHON / "python.exe", "-B", "-X", "utf8", "-m", installer.__name__, action],
         cwd=folder,

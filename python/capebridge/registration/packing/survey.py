@@ -68,6 +68,7 @@ class Survey:
         self._add(_absolute(path))
 
     def add_file(self, file: Path) -> None:
+        """Also takes the modules and files that its text mentions."""
         self.files.add(file)
         if file in self._read:
             return
@@ -104,6 +105,7 @@ class Survey:
             self._add_module(name, file)
 
     def _add_module(self, name: str, origin: Path) -> None:
+        """Its distribution if one installed it, and otherwise its own files."""
         if name in sys.stdlib_module_names or name == "capebridge":
             return
         installers = self._environment.installers_of(origin)
@@ -118,6 +120,7 @@ class Survey:
         return whole
 
     def _add(self, path: Path) -> None:
+        """A file, or all of a folder. What the tests in a folder mention is not taken."""
         if path.is_file():
             self.add_file(path)
         elif path not in self._read:
