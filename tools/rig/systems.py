@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import time
 import venv
 from collections.abc import Mapping
 from contextlib import suppress
@@ -59,7 +60,7 @@ class Windows:
     def run(self, *command: object, **options: Any) -> subprocess.CompletedProcess[str]:
         with self.start(*command, encoding="utf-8", **options) as process:
             try:
-                output = process.communicate(timeout=TIME_LIMIT)
+                output = self._output(process)
             finally:
                 process.kill()
         return subprocess.CompletedProcess(process.args, process.returncode, *output)
@@ -68,6 +69,9 @@ class Windows:
         self, *arguments: object, python: Path | None = None, **options: Any
     ) -> subprocess.CompletedProcess[str]:
         return self.run(python or self.python, "-m", "capebridge", *arguments, **options)
+
+    def _output(self, process: subprocess.Popen[str]) -> tuple[str, str]:
+        return process.communicate(timeout=TIME_LIMIT)
 
 
 class Wine(Windows):
@@ -132,6 +136,21 @@ class Wine(Windows):
         (folder / "Scripts").mkdir(exist_ok=True)
         return Path(shutil.copy(self.programs / "python.exe", folder / "Scripts"))
 
+    def _output(self, process: subprocess.Popen[str]) -> tuple[str, str]:
+        """The first program that needs Wine's desktop starts it, which keeps its pipes open."""
+        end = time.monotonic() + TIME_LIMIT
+        while True:
+            has_ended = process.poll() is not None
+            try:
+                return process.communicate(timeout=2)
+            except subprocess.TimeoutExpired as waiting:
+                if has_ended:
+                    return _text(waiting.stdout), _text(waiting.stderr)
+                if time.monotonic() > end:
+                    raise subprocess.TimeoutExpired(
+                        process.args, TIME_LIMIT, waiting.stdout, waiting.stderr
+                    ) from None
+
     def _boot(self, **variables: str) -> None:
         """Started here, Wine's services do not inherit, and so hold open, a program's pipes."""
         overrides = "mscoree=;mshtml=;winemenubuilder.exe=d"
@@ -146,6 +165,10 @@ class Wine(Windows):
     def _quietly(self, *command: str | Path, **variables: str) -> None:
         silence: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         subprocess.run(command, env=self.environment | variables, timeout=TIME_LIMIT, **silence)
+
+
+def _text(data: bytes | None) -> str:
+    return (data or b"").decode().replace("\r\n", "\n")
 
 
 def _link_or_copy(source: str, target: str) -> None:
