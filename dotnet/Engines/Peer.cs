@@ -21,8 +21,12 @@ namespace CapeBridge
         /// <returns>As for TryCalculate.</returns>
         public virtual bool TryProperties(string[] names, string label) => false;
 
-        /// <returns>Null if there is no shortcut, or it did not succeed. The ordinary call must then follow.</returns>
-        public virtual double[] TryLnPhi(string label, double temperature, double pressure, double[] moles) => null;
+        /// <returns>As for TryCalculate.</returns>
+        public virtual unsafe bool TryLnPhi(NameList label, double temperature, double pressure, double* moles, int count, out Variant lnPhi)
+        {
+            lnPhi = default(Variant);
+            return false;
+        }
 
         /// <summary>Says that an equal peer is kept instead.</summary>
         public virtual void Discard() { }

@@ -56,7 +56,7 @@ namespace CapeBridge
             }
             try
             {
-                if (InputSize > 0) sent = Variant.Of(numbers, InputSize, ref spareArray);
+                if (InputSize > 0) sent = Variant.Lent(numbers, InputSize, ref spareArray);
                 int status = caller(target, (IntPtr)words, (*(IntPtr**)target)[slot]);
                 if (status < 0) throw ComErrors.Of(status, held);
                 bool isExpected = true;
@@ -65,7 +65,7 @@ namespace CapeBridge
             }
             finally
             {
-                if (InputSize > 0) sent.KeepArray(ref spareArray);
+                if (InputSize > 0) sent.KeepAsSpare(ref spareArray);
                 for (int i = 0; i < results.Length; i++)
                 {
                     if (!results[i].IsObject) returned[i].Clear();

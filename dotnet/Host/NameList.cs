@@ -1,4 +1,6 @@
+using System;
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 
 namespace CapeBridge
 {
@@ -10,6 +12,7 @@ namespace CapeBridge
     {
         static readonly ConcurrentDictionary<string, NameList> byText = new ConcurrentDictionary<string, NameList>();
         static readonly ConcurrentDictionary<long, NameList> byId = new ConcurrentDictionary<long, NameList>();
+        static readonly NameList[] recent = new NameList[16];
 
         public readonly long Id;
         public readonly string[] Names;
@@ -24,6 +27,14 @@ namespace CapeBridge
         }
 
         public static NameList WithId(long id) => byId[id];
+
+        /// <summary>Of one name, which is not converted if it was seen lately. It must not be null.</summary>
+        public static unsafe NameList OfBstr(IntPtr name)
+        {
+            int place = (*(char*)name + ((int*)name)[-1]) & (recent.Length - 1);
+            NameList known = recent[place];
+            return known != null && Variant.IsText((char*)name, known.Names[0]) ? known : recent[place] = Of(Marshal.PtrToStringBSTR(name));
+        }
 
         public static NameList Of(params string[] names)
         {

@@ -27,24 +27,30 @@ namespace CapeBridge
         {
             Variant made = default(Variant);
             Marshal.GetNativeVariantForObject(given, (IntPtr)(&made));
+            if (given is Array) made.Lock();
             return made;
         }
 
-        /// <param name="spare">An array that an earlier call has finished with, or zero. This takes it.</param>
-        public static Variant Of(double* numbers, int count, ref IntPtr spare)
+        public static Variant Of(double* numbers, int count) => Filled(SafeArrayCreateVector((ushort)VarEnum.VT_R8, 0, count), numbers, count);
+
+        /// <summary>For an argument. Give it back with KeepAsSpare.</summary>
+        /// <param name="spare">An array of this length that an earlier call has finished with, or zero. This takes it.</param>
+        public static Variant Lent(double* numbers, int count, ref IntPtr spare)
         {
             var array = (SafeArray*)Interlocked.Exchange(ref spare, IntPtr.Zero);
-            if (array == null || array->Count != count) array = SafeArrayCreateVector((ushort)VarEnum.VT_R8, 0, count);
-            if (array == null) throw new OutOfMemoryException();
-            for (int i = 0; i < count; i++) ((double*)array->Data)[i] = numbers[i];
-            return new Variant { type = (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8), value = (IntPtr)array };
+            if (array != null) return Filled(array, numbers, count);
+            Variant made = Of(numbers, count);
+            made.Lock();
+            return made;
         }
 
-        /// <summary>Leaves this one's array as the spare, and frees any that another call has left there meanwhile.</summary>
-        public void KeepArray(ref IntPtr spare)
+        /// <summary>Frees any spare that another call has left meanwhile.</summary>
+        public void KeepAsSpare(ref IntPtr spare)
         {
             value = Interlocked.Exchange(ref spare, value);
-            if (value != IntPtr.Zero) Clear();
+            if (value == IntPtr.Zero) return;
+            SafeArrayUnlock(value);
+            Clear();
         }
 
         /// <summary>What a method has written over an empty VARIANT, if its result is an object.</summary>
@@ -52,6 +58,8 @@ namespace CapeBridge
         {
             get { fixed (Variant* self = &this) return *(IntPtr*)self; }
         }
+
+        public bool IsEmptyOrNumbers => type == 0 || type == (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8);
 
         public double* Numbers(out int count) => (double*)Items(VarEnum.VT_R8, out count);
 
@@ -61,13 +69,17 @@ namespace CapeBridge
             if (items == null || count != texts.Length) return false;
             for (int i = 0; i < count; i++)
             {
-                string text = texts[i];
-                char* item = items[i];
-                if ((item == null ? 0 : ((int*)item)[-1] / sizeof(char)) != text.Length) return false;
-                for (int j = 0; j < text.Length; j++)
-                {
-                    if (item[j] != text[j]) return false;
-                }
+                if (!IsText(items[i], texts[i])) return false;
+            }
+            return true;
+        }
+
+        public static bool IsText(char* bstr, string text)
+        {
+            if ((bstr == null ? 0 : ((int*)bstr)[-1] / sizeof(char)) != text.Length) return false;
+            for (int i = 0; i < text.Length; i++)
+            {
+                if (bstr[i] != text[i]) return false;
             }
             return true;
         }
@@ -83,6 +95,16 @@ namespace CapeBridge
             fixed (Variant* self = &this) VariantClear(self);
         }
 
+        /// <summary>Some hosts, such as those on comtypes, free an array that they were only lent. A lock makes that fail.</summary>
+        void Lock() => SafeArrayLock(value);
+
+        static Variant Filled(SafeArray* array, double* numbers, int count)
+        {
+            if (array == null) throw new OutOfMemoryException();
+            for (int i = 0; i < count; i++) ((double*)array->Data)[i] = numbers[i];
+            return new Variant { type = (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8), value = (IntPtr)array };
+        }
+
         void* Items(VarEnum itemType, out int count)
         {
             var array = (SafeArray*)value;
@@ -95,5 +117,7 @@ namespace CapeBridge
         static extern SafeArray* SafeArrayCreateVector(ushort type, int first, int count);
         [DllImport("oleaut32"), SuppressUnmanagedCodeSecurity]
         static extern int VariantClear(Variant* variant);
+        [DllImport("oleaut32")] static extern int SafeArrayLock(IntPtr array);
+        [DllImport("oleaut32")] static extern int SafeArrayUnlock(IntPtr array);
     }
 }

@@ -10,7 +10,7 @@ namespace CapeBridge
     /// <summary>Calls a COM method as C++ does, with no marshalling. Its slot and shape come from our declaration.</summary>
     static class Vtable
     {
-        const int SlotsOfIDispatch = 7;
+        public const int SlotsOfIDispatch = 7;
 
         static readonly ConcurrentDictionary<string, Caller> callers = new ConcurrentDictionary<string, Caller>();
 

@@ -15,7 +15,7 @@ namespace CapeBridge
         ICapeUtilities, IPersistStream, IPersistStreamInit, ICapeThermoPropertyPackageManager, ICapeThermoSystem,
         ICapeThermoMaterialContext, ICapeThermoCompounds, ICapeThermoPhases, ICapeThermoPropertyRoutine,
         ICapeThermoEquilibriumRoutine, ICapeThermoUniversalConstant, ICapeThermoPropertyPackage,
-        ICapeThermoCalculationRoutine, ICapeThermoEquilibriumServer
+        ICapeThermoCalculationRoutine, ICapeThermoEquilibriumServer, IUnmarshalledRoutine, ICustomQueryInterface
     {
         const string Old = "ICapeThermoPropertyPackage.", Server = "ICapeThermoEquilibriumServer.";
 
@@ -37,6 +37,12 @@ namespace CapeBridge
 
         public void SetMaterial(object material) => Lend("ICapeThermoMaterialContext.SetMaterial", material, true);
         public void UnsetMaterial() => Call("ICapeThermoMaterialContext.UnsetMaterial");
+
+        CustomQueryInterfaceResult ICustomQueryInterface.GetInterface(ref Guid iid, out IntPtr found) => UnmarshalledLnPhi.Query(this, iid, out found);
+
+        int IUnmarshalledRoutine.LnPhiInSlot(IntPtr label, double temperature, double pressure, Variant moles, int flags,
+            IntPtr lnPhi, IntPtr lnPhiDT, IntPtr lnPhiDP, IntPtr lnPhiDn) =>
+            UnmarshalledLnPhi.Call(this, label, temperature, pressure, moles, flags, lnPhi, lnPhiDT, lnPhiDP, lnPhiDn);
 
         public object GetPhaseList() => Call(Old + "GetPhaseList");
         public object GetPropList() => Call(Old + "GetPropList");

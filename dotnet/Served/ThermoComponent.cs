@@ -13,7 +13,6 @@ namespace CapeBridge
         internal const string Compounds = "ICapeThermoCompounds.";
         const string Phases = "ICapeThermoPhases.";
         const string Routine = "ICapeThermoPropertyRoutine.", Equilibrium = "ICapeThermoEquilibriumRoutine.";
-        const int LnPhiAlone = 1;
 
         internal ThermoComponent() { }
 
@@ -70,14 +69,6 @@ namespace CapeBridge
         public void CalcAndGetLnPhi(string label, double temperature, double pressure, object moles, int flags,
             ref object lnPhi, ref object lnPhiDT, ref object lnPhiDP, ref object lnPhiDn)
         {
-            bool isPlain = flags == LnPhiAlone && label != null && moles is double[] && this is PropertyPackage;
-            double[] quick = isPlain ? ExistingPeer?.TryLnPhi(label, temperature, pressure, (double[])moles) : null;
-            if (quick != null)
-            {
-                lnPhi = quick;
-                lnPhiDT = lnPhiDP = lnPhiDn = null;
-                return;
-            }
             var arrays = Call<object[]>(Routine + "CalcAndGetLnPhi", label, temperature, pressure, moles, flags);
             lnPhi = arrays[0];
             lnPhiDT = arrays[1];

@@ -35,7 +35,7 @@ class RigWaterPackage(PropertyPackage):
     compounds = (Compound("Water", 0.018),)
 
     def ln_phi(self, phase, T, P, x):
-        return 0 * x
+        return x * T / 400
 
     def enthalpy(self, phase, T, P, x):
         return 80.5 * T
@@ -68,6 +68,7 @@ def seen(rig, models, request, tmp_path_factory):
 def test_only_the_option_lets_the_host_cast_to_its_own_types(seen):
     assert seen["casts without the option"] == [["False"]]
     assert seen["enthalpy"] == [[str(80.5 * 300.5)]]
+    assert seen["ln phi"] == [["0.75"]]
 
 
 def test_parameters_handed_out_before_load_show_what_was_loaded(seen):

@@ -18,6 +18,7 @@ from tools.rig.native_host import (
     Typed,
     UnitRef,
     plain,
+    variant,
 )
 
 PROG_ID = "CapeBridge.RigAlkanes"
@@ -190,6 +191,24 @@ def test_ln_phi_alone_follows_the_parameters_and_the_material(host):
     package.terminate()
     with pytest.raises(ComError, match="ECapeBadInvOrder"):
         package.call(call, "Vapor", 350.0, 1e5, moles, 1)
+
+
+def test_ln_phi_alone_however_a_host_passes_its_arguments(host):
+    """The vtable's slot takes COM's values unmarshalled. Its IDispatch and odd values do not."""
+    package, liquid = Selected(host, "1.1").package, DIRECT.liquid
+    member, x = "ICapeThermoPropertyRoutine.CalcAndGetLnPhi", liquid.z[ORDER].tolist()
+    question = member, "Liquid", DIRECT.T, DIRECT.P, x, 1
+    expected = [close(liquid.prop("logFugacityCoefficient")[ORDER]), None, None, None]
+    assert package.call(*question, binding="dispid") == expected
+    assert package.call(*question[:4], Typed(VT_ARRAY | VT_VARIANT, x), 1) == expected
+    command, empty = package.command(*question), f"inout {VT_VARIANT} 0"
+    assert command.count(empty) == 4
+    for earlier in ([9.0, 9.0], "text"):
+        reply = host.send(command.replace(empty, f"inout {VT_VARIANT} {variant(earlier)}"))
+        assert plain(reply["values"]) == expected
+    with pytest.raises(ComError):
+        package.call(*question, null=True)
+    assert package.call(*question) == expected
 
 
 def test_thermo_1_1_particulars(host):

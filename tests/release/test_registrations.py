@@ -1,5 +1,6 @@
 """Entries that the release registered, with its own shim, after capebridge has been upgraded."""
 
+import math
 import shutil
 
 import pytest
@@ -100,4 +101,6 @@ def assert_half_boils(host, name):
     assert vapor == pytest.approx([0.4, 0.4, 0.2])
     package.call("ICapeThermoPropertyRoutine.CalcSinglePhaseProp", ["enthalpy"], "Liquid")
     assert material.call(own + "GetSinglePhaseProp", "enthalpy", "Liquid", "Mole") == [5000]
+    ln_phi = "ICapeThermoPropertyRoutine.CalcAndGetLnPhi", "Liquid", 380.0, 1e5, [3.0, 4.0, 3.0], 1
+    assert package.call(*ln_phi)[0] == pytest.approx([1 + math.log(K) for K in (2, 1, 0.5)])
     package.terminate()

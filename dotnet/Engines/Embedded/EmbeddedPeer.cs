@@ -66,8 +66,8 @@ namespace CapeBridge
 
         public override bool TryProperties(string[] names, string label) => Shortcut.Properties(Object, names, label);
 
-        public override double[] TryLnPhi(string label, double temperature, double pressure, double[] moles) =>
-            Shortcut.LnPhi(Object, label, temperature, pressure, moles);
+        public override unsafe bool TryLnPhi(NameList label, double temperature, double pressure, double* moles, int count, out Variant lnPhi) =>
+            Shortcut.LnPhi(Object, label, temperature, pressure, moles, count, out lnPhi);
 
         public override void Discard() => Object.Dispose();
 

@@ -39,23 +39,22 @@ namespace CapeBridge
         }
 
         /// <summary>Python gets T, P, the label's id, the count and the mole fractions, and overwrites those.</summary>
-        /// <returns>ln phi, or null.</returns>
-        public static double[] LnPhi(PyObject peer, string label, double temperature, double pressure, double[] moles)
+        public static bool LnPhi(PyObject peer, NameList label, double temperature, double pressure, double* moles, int count, out Variant lnPhi)
         {
             const int Start = 4, MostOnTheStack = 1000;
+            lnPhi = default(Variant);
             double total = 0;
-            foreach (double each in moles) total += each >= 0 ? each : double.NaN;
-            if (!(total > 0 && total < double.PositiveInfinity) || moles.Length > MostOnTheStack) return null;
-            double* data = stackalloc double[Start + moles.Length];
+            for (int i = 0; i < count; i++) total += moles[i] >= 0 ? moles[i] : double.NaN;
+            if (!(total > 0 && total < double.PositiveInfinity) || count > MostOnTheStack) return false;
+            double* data = stackalloc double[Start + count];
             data[0] = temperature;
             data[1] = pressure;
-            data[2] = NameList.Of(label).Id;
-            data[3] = moles.Length;
-            for (int i = 0; i < moles.Length; i++) data[Start + i] = moles[i] / total;
-            if (!Call(peer, data)) return null;
-            var lnPhi = new double[moles.Length];
-            for (int i = 0; i < lnPhi.Length; i++) lnPhi[i] = data[Start + i];
-            return lnPhi;
+            data[2] = label.Id;
+            data[3] = count;
+            for (int i = 0; i < count; i++) data[Start + i] = moles[i] / total;
+            if (!Call(peer, data)) return false;
+            lnPhi = Variant.Of(data + Start, count);
+            return true;
         }
 
         static bool Call(PyObject peer, double* data)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy import ndarray
 
 from capebridge.properties.derived import LN_PHI
 from capebridge.properties.state import as_number
@@ -62,17 +63,26 @@ def method_mistakes(cls: type, abstract: bool) -> Iterator[str]:
 
 
 def checked_call(
-    method: Callable[..., Any], shape: tuple[int, ...], phase: str, T: float, P: float, x: Any
+    method: Callable[..., Any],
+    shape: tuple[int, ...],
+    phase: str,
+    T: float,
+    P: float,
+    x: Any,
+    is_kept: bool = True,
 ) -> Any:
-    """A ThermoError marks a state that the method cannot do, which a search may step round."""
+    """A ThermoError marks a state that the method cannot do, which a search may step round.
+
+    An array that `is_kept` is copied, since the method may fill the same one again.
+    """
     try:
         value = method(phase, T, P, x)
     except (ArithmeticError, ValueError) as error:
         _refuse(error, method, phase, T, P, x)
     # A flash makes hundreds of calls, so the usual result is recognised first.
-    is_vector = type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1
+    is_vector = type(value) is ndarray and value.dtype is _FLOAT and value.ndim == 1
     if is_vector and value.shape == shape and math.isfinite(sum(value.tolist())):
-        return value.copy()
+        return value.copy() if is_kept else value
     return _checked(value, shape, method, phase, T, P, x)
 
 

@@ -102,6 +102,9 @@ static class Program
         Water water = Feed();
         package.CalcProp(water, new[] { "enthalpy" }, new[] { "Liquid" }, "Mixture");
         Say("enthalpy", water.Store["enthalpy"][0]);
+        object lnPhi = null, byT = null, byP = null, byMoles = null;
+        ((ICapeThermoPropertyRoutine)package).CalcAndGetLnPhi("Liquid", 300, 1e5, new[] { 2.0 }, 1, ref lnPhi, ref byT, ref byP, ref byMoles);
+        Say("ln phi", ((double[])lnPhi)[0]);
     }
 
     static Water Feed() => new Water

@@ -132,7 +132,8 @@ def main(package_id: str, unit_id: str) -> None:
         member(unit.ports, port, cape.ICapeUnitPort).Connect(material.pointer())
     member(utilities.parameters, "temperature", cape.ICapeParameter).value = 310.0
     seen["connected"] = unit.Validate("")
-    unit.Calculate()
+    for _ in range(20):  # comtypes frees the arrays that it is lent, which later solves would meet.
+        unit.Calculate()
     seen["duty"] = member(utilities.parameters, "duty", cape.ICapeParameter).value
     for key, material in (("feed", feed), ("product", product)):
         seen[key] = {" ".join(place): list(values) for place, values in material.values.items()}

@@ -100,7 +100,7 @@ class Calculator(Catalogue):
         ):
             method = getattr(thermo, property_methods(type(thermo))[LN_PHI])
             shape = (len(thermo.compounds),)
-            return lambda T, P, x: checked_call(method, shape, kind, T, P, x)
+            return lambda T, P, x: checked_call(method, shape, kind, T, P, x, False)
         return lambda T, P, x: thermo.phase_value(_LN_PHI, PhaseState(label, kind, 1.0, T, P, x))
 
     def single_phase(self, material: Access, names: Names, label: str | None) -> None:
