@@ -1,15 +1,18 @@
 """What a recording keeps besides the first package's answers, with no simulator."""
 
+import sys
+
 import pytest
 from capebridge.models import Cstr
 
-from capebridge import Inlet, Outlet, ReactionPackage, Unit
+from capebridge import Inlet, Outlet, ReactionPackage, Script, Unit
 from capebridge.debugging.recording import recorded, replayed
-from capebridge.loading.references import ModelReference
+from capebridge.loading.references import ModelReference, load_model
 from capebridge.members.snapshot import Mismatch, capture
 from capebridge.properties import Ideal, PengRobinson
 from capebridge.unit.reaction_source import hand_reactions, handed_reactions
 from capebridge.unit.run import Run
+from tools.build import ROOT
 
 
 def connected(unit, feed, products_package):
@@ -73,3 +76,20 @@ def test_an_outlet_that_turns_out_to_have_another_package_is_converted(tmp_path)
     assert abs(expected - feed.vapor_fraction) > 1e-3
     for each in (product, again.unit.product):
         assert (each.T, each.vapor_fraction) == pytest.approx((360, expected))
+
+
+@pytest.mark.parametrize("as_script", [False, True])
+def test_an_instance_of_a_files_class_is_replayed_in_another_process(
+    tmp_path, monkeypatch, as_script
+):
+    """As `run --via shim` records it. The name of the file's module holds in one process only."""
+    source = tmp_path / "cooler.py"
+    source.write_bytes((ROOT / "examples/cooler.py").read_bytes())
+    model = load_model(ModelReference(source), Unit)
+    unit = Script(file=str(source), temperature=310) if as_script else model(temperature=310)
+    feed = Ideal(["pentane", "decane"]).flash([1, 1], T=360, P=1e5)
+    _, file = record_a_failure(connected(unit, feed, feed.thermo), tmp_path)
+    monkeypatch.delitem(sys.modules, model.__module__)
+    again, _ = replayed(file)
+    again.calculate()
+    assert again.unit.product.T == 310

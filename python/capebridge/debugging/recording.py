@@ -11,6 +11,7 @@ from typing import Any
 from capebridge.debugging.answers import Answering, Recorded, Recorder
 from capebridge.debugging.reactions import AnsweredReactions
 from capebridge.loading.failures import describe
+from capebridge.loading.modules import source_of
 from capebridge.loading.references import SCRIPT, ModelReference
 from capebridge.members import Model
 from capebridge.members.snapshot import Entry
@@ -18,6 +19,7 @@ from capebridge.members.values import from_json, to_json
 from capebridge.properties import Stream, Thermo
 from capebridge.properties.state import frozen
 from capebridge.properties.stream import Content
+from capebridge.script import Script
 from capebridge.standard.errors import CapeBridgeError, InputError
 from capebridge.stored_model import StoredModel
 from capebridge.text import decode
@@ -58,13 +60,10 @@ def recorded(
         yield recording
     except (Exception, SystemExit) as error:
         _read_inlets(recording)
-        model = type(source)
         document = {
             _MARK: FORMAT,
             "name": name,
-            "model": str(source)
-            if isinstance(source, ModelReference)
-            else f"{model.__module__}:{model.__name__}",
+            "model": str(_reference_to(source)),
             "error": describe(error),
             "members": entries,
             "connected": list(run.transfers),
@@ -114,6 +113,15 @@ def replayed(path: Path, model: ModelReference | None = None) -> tuple[Run, str]
     run = _connected(hosted.instance, thermo, connected, others)
     run.progress.own_package = lambda port: found_late.pop(port, None)
     return run, error
+
+
+def _reference_to(source: ModelReference | Model) -> ModelReference:
+    """`run --via` hands the shim an instance, where a registration names the class."""
+    if isinstance(source, ModelReference):
+        return source
+    if isinstance(source, Script):
+        return SCRIPT
+    return ModelReference(source_of(type(source).__module__), type(source).__name__)
 
 
 def _answers_of(recorder: Recorder) -> dict[str, Any]:

@@ -16,6 +16,8 @@ from capebridge.loading.failures import is_authors
 from capebridge.loading.watch import WatchedFile, depend_on
 from capebridge.text import decode
 
+_OWN_NAME = "capebridge_model_"
+
 _lock = threading.RLock()
 _folders: list[Path] = []
 _run: dict[Path, tuple[ModuleType, list[WatchedFile]]] = {}
@@ -53,10 +55,15 @@ def import_module(name: str, folder: Path | None) -> ModuleType:
 
 def run_as_module(text: str, file: str) -> ModuleType:
     """Runs code under a name of its own, so that two model.py files do not collide."""
-    module = ModuleType(f"capebridge_model_{binascii.crc32(file.encode(errors='replace')):08x}")
+    module = ModuleType(f"{_OWN_NAME}{binascii.crc32(file.encode(errors='replace')):08x}")
     sys.modules[module.__name__], module.__file__ = module, file
     exec(compiled(text, file), vars(module))
     return module
+
+
+def source_of(module: str) -> Path | str:
+    """What loads a module in another process: its name, or its file if we made the name up."""
+    return _file_of(sys.modules[module]) if module.startswith(_OWN_NAME) else module
 
 
 def compiled(text: str, file: str) -> CodeType:
