@@ -35,10 +35,24 @@ def test_the_tutorial_shows_the_example_files_and_their_results():
         assert f" {share:.1%}" in TUTORIAL.read_text("utf-8")
 
 
+def anchors_on(page):
+    prose = re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+        for link in re.findall(r"\]\((?!http)([^)]+)", page.read_text("utf-8")):
+            file, _, anchor = link.partition("#")
+            target = page.parent / (file or page.name)
+            assert target.exists(), f"{page.name} links to {link}"
+            assert not anchor or anchor in anchors_on(target), f"{page.name} links to {link}"
+
+
+def test_the_index_lists_every_page():
+    index = PAGES[0].read_text("utf-8").partition("## Manual")[2]
+    assert sorted(re.findall(r"\(docs/(.+?)\)", index)) == sorted(page.name for page in PAGES[1:])
 
 
 def test_the_commands_on_the_pages_run(tmp_path):
