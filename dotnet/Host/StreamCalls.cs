@@ -11,6 +11,9 @@ namespace CapeBridge
         /// <summary>How many times this thread has written.</summary>
         [ThreadStatic] public static int Writes;
 
+        /// <summary>If not null, it gets all that this thread reads.</summary>
+        [ThreadStatic] public static MemoryStream Copy;
+
         public static object Call(string method, object stream, object argument)
         {
             if (method == "Read") return Read((IStream)stream, (int)argument);
@@ -21,7 +24,9 @@ namespace CapeBridge
         static string Read(IStream stream, int size)
         {
             var bytes = new byte[size];
-            return Convert.ToBase64String(bytes, 0, Counted(count => stream.Read(bytes, bytes.Length, count)));
+            int read = Counted(count => stream.Read(bytes, bytes.Length, count));
+            Copy?.Write(bytes, 0, read);
+            return Convert.ToBase64String(bytes, 0, read);
         }
 
         static void Write(IStream stream, string text)

@@ -39,7 +39,8 @@ def test_a_lost_connection_loses_nothing_and_the_next_call_reconnects(rig, regis
     served = Served(tmp_path / "log")
     with Host(rig, environment=WITH_KEY) as host:
         with served:
-            cooler = solved_cooler(host, register_from(served, "Cooler"))
+            cooler = solved_cooler(host, prog_id := register_from(served, "Cooler"))
+            blank = host.new_unit(prog_id)
             package = host.new_unit(register_from(served, "RigAlkanes"))
             saved, duty = cooler.save(), cooler["duty"]
             with pytest.raises(ComError, match="ECapeNoImpl"):
@@ -48,7 +49,14 @@ def test_a_lost_connection_loses_nothing_and_the_next_call_reconnects(rig, regis
             with pytest.raises(ComError, match=words):
                 cooler.calculate()
             assert cooler.save() == saved
+        opened = [blank, host.create(prog_id)]
+        for each in opened:
+            assert each.load(saved + b"another object's data") == len(saved)
+            with pytest.raises(ComError):
+                each.load(saved[:-1])
+            assert each.save() == saved
         with served:
+            assert [(each["temperature"], each.save()) for each in opened] == 2 * [(320, saved)]
             cooler.calculate()
             assert (cooler["temperature"], cooler["duty"]) == (320, duty)
             material = host.material()

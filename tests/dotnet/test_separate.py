@@ -103,6 +103,18 @@ def test_death_at_each_message_of_a_calculate_loses_nothing(host):
     assert (product.references, context.references) == (1, 1)
 
 
+def test_death_during_a_load_loses_nothing(host):
+    """The process has read the header, and not yet the rest."""
+    stored, opened = probe_in(host), probe_in(host)
+    stored["code"] = "result = 17"
+    saved = stored.save()
+    run(stored, FUSE.format(count=3).replace("ICapeUnit.Calculate", "IPersistStream.Load"))
+    first = run(stored, "import os; result = os.getpid()")
+    assert opened.load(saved) == len(saved)
+    assert (opened.save(), opened["code"]) == (saved, "result = 17")
+    assert run(stored, "import os; result = os.getpid()") != first
+
+
 def test_models_of_one_environment_share_a_process_and_keep_their_paths(
     host, rig, register, tmp_path
 ):

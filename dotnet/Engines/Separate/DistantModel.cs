@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.Globalization;
+using System.IO;
 using System.Linq;
 using System.Threading;
 
@@ -13,7 +14,7 @@ namespace CapeBridge
     sealed class DistantModel
     {
         const string Cure = " Its parameters, connections and saved state are as before this call, and the next call starts afresh.";
-        const string Save = "IPersistStream.Save", Terminated = "{\"terminated\": true}";
+        const string Save = "IPersistStream.Save", Load = "IPersistStream.Load", Terminated = "{\"terminated\": true}";
         /// <summary>A model's imports may take longer than its calculation is allowed.</summary>
         const float LeastSecondsToCreate = 120;
 
@@ -21,17 +22,18 @@ namespace CapeBridge
 
         readonly int id = Interlocked.Increment(ref lastId);
         readonly Engine engine;
-        readonly string kind, model, name, searchPath;
+        readonly string kind, model, name, searchPath, notice;
         readonly float seconds;
-        /// <summary>The session in which the model was last made.</summary>
+        /// <summary>The session in which the model was last made, or null before the first.</summary>
         volatile Session home;
         // The checkpoint: the saved state, and the life cycle with the handles of the host's objects.
         Blob archive;
         string links = "{}";
         int[] linkedHandles;
 
-        public DistantModel(Engine engine, string kind, Settings settings)
+        public DistantModel(Engine engine, string kind, Settings settings, string notice)
         {
+            this.notice = notice;
             this.engine = engine;
             this.kind = kind;
             model = settings.Optional("RemoteModel") ?? settings["Model"];
@@ -45,21 +47,36 @@ namespace CapeBridge
 
         public void Abandon(string address) => engine?.Abandoned.Enqueue(new object[] { id, address });
 
-        public Peer Start(string notice)
+        /// <returns>Python's reply, as Peer.Outcome takes it.</returns>
+        public object[] Call(string address, string operation, object[] arguments, Func<Reference, object> resolve) =>
+            operation == Load && (int)arguments[0] != 0 ? LoadFrom((int)arguments[0], resolve) : Send(address, operation, arguments, resolve);
+
+        /// <summary>
+        /// If Python cannot be reached, the state becomes the checkpoint. Save then gives it back, and the model is later
+        /// made from it. Were it dropped, the next Save would replace the user's unit with a new one's defaults.
+        /// </summary>
+        object[] LoadFrom(int stream, Func<Reference, object> resolve)
         {
+            MemoryStream outer = StreamCalls.Copy;
+            StreamCalls.Copy = new MemoryStream();
             try
             {
-                CreateIn(engine.Running(), notice);
+                return Send("", Load, new object[] { stream }, resolve);
             }
-            catch (SessionLost loss)
+            catch (Failure) when (home?.IsAlive != true && links != Terminated)
             {
-                throw new Failure("ECapeFailedInitialisation", $"{name} could not be created. {loss.Message}", loss.Trace);
+                Blob stored = Archive.Complete(stream);
+                if (stored == null) throw;
+                archive = stored;
+                return new object[2];
             }
-            return new DistantPeer(this, new Reference("", kind));
+            finally
+            {
+                StreamCalls.Copy = outer;
+            }
         }
 
-        /// <returns>Python's reply, as Peer.Outcome takes it.</returns>
-        public object[] Call(string address, string operation, object[] arguments, Func<Reference, object> resolve)
+        object[] Send(string address, string operation, object[] arguments, Func<Reference, object> resolve)
         {
             object[] sent = Array.ConvertAll(arguments, each => each is Peer ? ReferenceTo(each as DistantPeer) : each);
             if (home?.IsAlive != true && TryWithoutPython(operation, sent, out object[] reply)) return reply;
@@ -68,7 +85,7 @@ namespace CapeBridge
             try
             {
                 Session session = engine.Running();
-                if (home != session) CreateIn(session, "");
+                if (home != session) CreateIn(session);
                 return Exchange(session, address, operation, sent, resolve, isEdit ? float.PositiveInfinity : seconds, isEdit);
             }
             catch (SessionLost loss)
@@ -76,6 +93,7 @@ namespace CapeBridge
                 // Python had written the state before it was lost, so the stream must not get it twice.
                 if (operation == Save && StreamCalls.Writes != writes) return new object[2];
                 if (TryWithoutPython(operation, sent, out reply)) return reply;
+                if (home == null) throw new Failure("ECapeFailedInitialisation", $"{name} could not be created. {loss.Message}", loss.Trace);
                 throw new Failure("ECapeComputation", loss.Message + (loss.Message.Contains("\n") ? "\n" + Cure.Trim() : Cure), loss.Trace);
             }
         }
@@ -83,12 +101,12 @@ namespace CapeBridge
         object ReferenceTo(DistantPeer peer) => peer?.Model == this ? peer.Reference : null;
 
         /// <summary>Makes the model in a session, as it was at its checkpoint.</summary>
-        void CreateIn(Session session, string notice)
+        void CreateIn(Session session)
         {
             lock (this)
             {
                 if (home == session) return;
-                object[] arguments = { model, name, searchPath, HostProgram.Description, notice, archive, links };
+                object[] arguments = { model, name, searchPath, HostProgram.Description, home == null ? notice : "", archive, links };
                 object[] reply = Exchange(session, null, kind, arguments, _ => null, Math.Max(seconds, LeastSecondsToCreate), false);
                 if (reply[0] != null) throw new Failure((string)reply[0], (string)reply[1], (string)reply[2]);
                 home = session;

@@ -18,8 +18,10 @@ namespace CapeBridge
 
         public static Engine Named(string name, Func<Session> start) => known.GetOrAdd(name, _ => new Engine(start));
 
+        /// <summary>Python is first reached by a call, so that a stored unit can be loaded while there is none.</summary>
         /// <param name="notice">A message for the user, or nothing.</param>
-        public Peer Create(string kind, Settings settings, string notice) => new DistantModel(this, kind, settings).Start(notice);
+        public Peer Create(string kind, Settings settings, string notice) =>
+            new DistantPeer(new DistantModel(this, kind, settings, notice), new Reference("", kind));
 
         public Session Running()
         {
