@@ -7,11 +7,14 @@ from capebridge import (
     ConvergenceError,
     DefinitionError,
     EquationUnit,
+    Inlet,
     Integer,
     ModelError,
+    Outlet,
     Real,
     Variable,
 )
+from tests.packages import RigAlkanes
 
 
 class Fin(EquationUnit):
@@ -125,6 +128,74 @@ def test_a_total_balance_beside_every_compounds_is_refused():
     guesses = {"V": 0.3, "L": 0.6, "x": 0.4, "y": 0.7}
     with pytest.raises(ConvergenceError, match="follows from the others"):
         model(split, **{name: Variable(each) for name, each in guesses.items()}).solve()
+
+
+class Splitter(EquationUnit):
+    """The first compound is three times as volatile as the second."""
+
+    feed, top, bottom = Inlet(), Outlet(), Outlet()
+    share, purity = Real(0.3), Real(output=True)
+    V, L, x, y = Variable(0.3, scale=1.0), Variable(0.6), Variable([0.4, 0.6]), Variable([0.7, 0.3])
+
+    def residuals(self):
+        yield self.V * self.y + self.L * self.x - self.feed.flows[:2]
+        yield [self.x.sum() - 1, self.y.sum() - 1, self.V - self.share * self.feed.flow]
+        yield self.equilibrium()
+
+    def equilibrium(self):
+        return self.V * (self.y[0] * self.x[1] - 3 * self.y[1] * self.x[0])
+
+    def results(self):
+        for outlet, flows in ((self.top, self.V * self.y), (self.bottom, self.L * self.x)):
+            outlet.set([*np.maximum(flows, 0), 0, 0], T=300, P=1e5)
+        self.purity = self.y[0]
+
+
+@pytest.mark.parametrize(("share", "flow"), [(0.0, 1.0), (0.3, 0.0)])
+def test_the_composition_of_an_empty_outlet_may_be_free(share, flow, caplog):
+    feed = RigAlkanes().flash([1, 1, 0, 0], T=300, P=1e5)
+    unit = Splitter().solve(feed=feed)
+    unit.share = share
+    unit.solve(feed=feed.scaled(flow))
+    assert np.hstack([unit.top.flow, unit.bottom.flows]) == pytest.approx(
+        [0, flow, flow, 0, 0], abs=1e-9
+    )
+    assert "do not fix purity" in caplog.text
+
+
+def test_the_composition_of_a_flowing_outlet_may_not_be_free():
+    class Total(Splitter):
+        def equilibrium(self):
+            return self.V + self.L - self.feed.flow
+
+    with pytest.raises(ConvergenceError, match="follows from the others"):
+        Total().solve(feed=RigAlkanes().flash([1, 1, 0, 0], T=300, P=1e5))
+
+
+def test_a_free_datum_matters_only_to_a_result_that_counts_from_it():
+    class Ring(EquationUnit):
+        """Three equal pipes, with a unit flow from the first node to the last."""
+
+        p, drop, weight = Variable([1.0, 2.0, 3.0]), Real(output=True), Real(1.0)
+
+        def residuals(self):
+            return 3 * self.p - self.p.sum() - [1, 0, -1]
+
+        def results(self):
+            self.drop = self.p[0] - self.weight * self.p[2]
+
+    assert Ring().solve().drop == pytest.approx(2 / 3)
+    with pytest.raises(ConvergenceError, match="follows from the others"):
+        Ring(weight=0).solve()
+
+
+def test_the_easy_case_of_follow_may_have_many_solutions():
+    unit = model(
+        lambda u: [u.x.sum() - 1, u.x.sum() - 1 + u._k * (u.x[0] - 2 * u.x[1])],
+        x=Variable([0.3, 0.5]),
+        initialize=lambda u: u.follow(lambda k: setattr(u, "_k", k)),
+    )
+    assert unit.solve().x == pytest.approx([2 / 3, 1 / 3])
 
 
 @pytest.mark.parametrize("k", [1e6, 1e9, 1e12])

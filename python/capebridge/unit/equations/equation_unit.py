@@ -13,6 +13,7 @@ from capebridge.standard.errors import ConvergenceError
 from capebridge.unit.base import Unit
 from capebridge.unit.equations import newton
 from capebridge.unit.equations.equation_set import EquationSet
+from capebridge.unit.equations.leeway import is_harmless
 from capebridge.unit.equations.variable import variables_of
 from capebridge.unit.layout import missing_methods, taken_names
 
@@ -61,11 +62,11 @@ class EquationUnit(Unit, abstract=True):
         """For `initialize`: solves at approach(0), an easy case, and in steps up to approach(1)."""
         equations, done, step = EquationSet(self), 0.0, 0.25
         approach(0.0)
-        x = self._solved_from(equations, equations.require_current())
+        x = self._on_the_way(equations, equations.require_current())
         while done < 1:
             approach(tried := min(done + step, 1.0))
             try:
-                x, done, step = self._solved_from(equations, x), tried, step * 1.5
+                x, done, step = self._on_the_way(equations, x), tried, step * 1.5
             except (ConvergenceError, *newton.TRIAL_FAILURES):
                 if (step := step / 4) < 2e-3:
                     raise
@@ -89,13 +90,24 @@ class EquationUnit(Unit, abstract=True):
         self.initialize()
         return self._solved_from(equations, equations.require_current())
 
+    def _on_the_way(self, equations: EquationSet, start: Vector) -> Vector:
+        """Any solution will do, since it is only the next case's start."""
+        equations.guess = start
+        equations.require_solution(x := self.solver(equations))
+        return x
+
     def _solved_from(self, equations: EquationSet, start: Vector) -> Vector:
         equations.guess = start
         x = self.solver(equations)
-        here = equations.require_solution(x)
-        # The test solves by our own method, which may not suit a model that brings another.
-        if type(self).solver is EquationUnit.solver:
-            equations.require_isolated(x, here)
+        # The search for other solutions uses our method, which may not suit a model with its own.
+        if type(self).solver is not EquationUnit.solver:
+            equations.require_solution(x)
+            return x
+        try:
+            equations.require_isolated(x, equations.require_solution(x))
+        except ConvergenceError:
+            if not is_harmless(self, equations, x):
+                raise
         return x
 
 

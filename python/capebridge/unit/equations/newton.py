@@ -107,22 +107,29 @@ def solve(equations: Equations) -> Vector:
 
 
 def unfixed_variables(equations: Equations, x: Vector, here: Linearisation) -> list[int]:
-    """The variables that can move away from the solution `x` with every equation still met.
+    """The variables that can move away from the solution `x` with every equation still met."""
+    if (other := solution_beside(equations, x, here)) is None:
+        return []
+    return np.flatnonzero(np.abs(other - x) / equations.scale > _APART / 100).tolist()
+
+
+def solution_beside(equations: Equations, x: Vector, here: Linearisation) -> Vector | None:
+    """Another solution near `x`, if `x` is only one of a whole line of them.
 
     That happens when one equation follows from the others, as a total balance does from the
     compounds' balances. Equations that are only ill-conditioned lead Newton's method back to `x`.
     """
     if (direction := here.loose_direction()) is None:
-        return []
+        return None
     shift = _APART * equations.scale * direction
     starts = (np.clip(x + each, equations.lower, equations.upper) for each in (shift, -shift))
     start = max(starts, key=lambda each: float(np.abs((each - x) / equations.scale).sum()))
     with suppress(*TRIAL_FAILURES):
         other, is_solved = _newton(equations, start)
-        if is_solved and (moved := np.abs(other - x) / equations.scale).max() > _APART / 2:
-            return np.flatnonzero(moved > _APART / 100).tolist()
+        if is_solved and np.abs((other - x) / equations.scale).max() > _APART / 2:
+            return other
     equations.residuals(x)  # A model may keep what its latest evaluation worked out.
-    return []
+    return None
 
 
 def _newton(equations: Equations, x: Vector) -> tuple[Vector, bool]:
