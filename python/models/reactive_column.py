@@ -1,3 +1,4 @@
+import inspect
 from typing import Any
 
 import numpy as np
@@ -5,6 +6,7 @@ from capebridge.models.column import Column, flows
 from capebridge.models.columns.design import Properties, Stages
 from capebridge.models.columns.estimates import Estimator
 from capebridge.models.columns.start import guesses
+from capebridge.models.columns.version_0_1 import FirstColumn
 
 from capebridge import ConvergenceError, EquationSet, EquationUnit, InputError, Variable, Vector
 
@@ -20,6 +22,20 @@ class ReactiveColumn(Column):
 
     D = Variable(lambda self: [] if self._knows_distillate() else flows(self)[0], lower=0)
     """Empty where version 0.1 had no such unknown."""
+
+    def __init_subclass__(cls, abstract: bool = False, **options: Any) -> None:
+        """A subclass with its own meaning for one of Column's names is moved to FirstColumn.
+
+        Otherwise its diameter `D` would become the distillate, or its `pressure_drop` count twice.
+        """
+        if _newer_names_of(cls):
+            _move_to_first_column(cls, abstract, options)
+            return
+        super().__init_subclass__(abstract, **options)
+        # Hosts restore by position, and a subclass's own members came right after version 0.1's.
+        newer = {n for n in _NEWER_NAMES if not isinstance(getattr(Column, n), Variable)}
+        members = sorted(cls._capebridge_members.items(), key=lambda each: each[0] in newer)
+        cls._capebridge_members = dict(members)
 
     def _replaces(self, *methods: str) -> bool:
         return any(getattr(type(self), m) is not getattr(ReactiveColumn, m) for m in methods)
@@ -128,3 +144,54 @@ class ReactiveColumn(Column):
     def has_plain_residuals(self) -> bool:
         names = "residuals", "balances", "stage_properties", "sparsity", "jacobian"
         return not self._replaces(*names)
+
+
+_NEWER_NAMES = {name for name in dir(Column) if name[0] != "_"} - set(dir(FirstColumn))
+
+
+class _MovedColumn(FirstColumn):
+    def validate(self) -> None:
+        super().validate()
+        # Its author may have meant to change a default of Column's.
+        taken = _newer_names_of(type(self)) & Column._capebridge_members.keys()
+        if inputs := sorted(name for name in taken if _is_input(getattr(Column, name))):
+            self.log.warning(
+                "%s is left to this subclass, and the column of version 0.1 does not use it. To "
+                "change a parameter of Column's, derive from Column.",
+                ", ".join(inputs),
+            )
+
+
+def _is_input(member: object) -> bool:
+    return not getattr(member, "output", True)
+
+
+def _newer_names_of(cls: type) -> set[str]:
+    """The subclass's own names that clash. Simulators ignore letter case in those of members."""
+    members = {name.casefold() for name in _NEWER_NAMES & Column._capebridge_members.keys()}
+    own = (each for each in cls.__mro__ if each not in ReactiveColumn.__mro__)
+    return {
+        name
+        for each in own
+        for name, value in vars(each).items()
+        if (name in _NEWER_NAMES and not _is_override(name, value))
+        or (name.casefold() in members and hasattr(value, "initial"))
+    }
+
+
+def _is_override(name: str, value: object) -> bool:
+    """Whether it is one of the methods that hold Column's equations, with the same arguments."""
+    if name not in ("properties", "gains", "equations") or not inspect.isfunction(value):
+        return False
+    ours, theirs = (inspect.signature(each).parameters for each in (getattr(Column, name), value))
+    return len(ours) == len(theirs)
+
+
+def _move_to_first_column(cls: type, abstract: bool, options: dict[str, Any]) -> None:
+    """The classes between it and ReactiveColumn move with it. Each then finds its members anew."""
+    moved: list[Any] = [c for c in reversed(cls.__mro__) if ReactiveColumn in c.__mro__[1:]]
+    for each in moved:
+        each.__bases__ = tuple(_MovedColumn if b is ReactiveColumn else b for b in each.__bases__)
+    for each in moved[:-1]:
+        super(FirstColumn, each).__init_subclass__(each._capebridge_abstract)
+    super(FirstColumn, moved[-1]).__init_subclass__(abstract, **options)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from capebridge.models import Column, ReactiveColumn
 
-from capebridge import InputError, Variable
+from capebridge import InputError, Integer, Real, Variable
 from capebridge.flowsheet import read_flowsheet, solve
 from capebridge.members import archive
 from capebridge.members.snapshot import restore, stand_in
@@ -173,3 +173,33 @@ def test_a_subclass_may_add_an_unknown_to_the_released_ones():
 def test_properties_at_one_pressure_are_not_used_at_another():
     with pytest.raises(InputError, match="only one pressure"):
         WeakerLiquid(**SETTINGS, pressure_drop=1e4).solve(feeds=[FEED])
+
+
+@pytest.mark.parametrize("name", ["D", "d", "stages", "pressure_drop", "design"])
+def test_a_subclass_keeps_its_own_meaning_for_a_name_that_column_has_taken(name, caplog):
+    def sized(base):
+        class Kinetic(base):
+            k = Real(1.0)
+
+        return type("Sized", (Kinetic,), {name: Real(5e3, unit="Pa")})
+
+    found, expected = (
+        sized(each)(**SETTINGS).solve(feeds=[FEED]) for each in (ReactiveColumn, released_column())
+    )
+    assert list(layout_of(found).parameters) == list(layout_of(expected).parameters)
+    assert found.temperatures == pytest.approx(expected.temperatures, rel=1e-8)
+    assert getattr(found, name) == 5e3
+    assert ("derive from Column" in caplog.text) == (name == "pressure_drop")
+
+
+def test_a_subclass_finds_its_parameters_where_they_were_and_has_the_new_ones_too():
+    class Packed(ReactiveColumn):
+        beds = Integer(2)
+
+        def gains(self, design, stages, properties):
+            return super().gains(design, stages, properties)
+
+    old, new = list(layout_of(released_column()).parameters), list(layout_of(Packed).parameters)
+    assert new[: len(old) + 1] == [*old, "beds"]
+    column = Packed(**SETTINGS, pressure_drop=1e3).solve(feeds=[FEED])
+    assert column.bottoms.P == pytest.approx(102325)
