@@ -33,6 +33,7 @@ class ComponentSeparator(Unit):
 
     def shares(self) -> Vector:
         shares = np.full(len(self.feed.compounds), self.other_recovery)
+        given: dict[int, float] = {}
         for entry in filter(str.strip, self.recoveries.split(";")):
             name, _, text = entry.rpartition("=")
             try:
@@ -43,5 +44,11 @@ class ComponentSeparator(Unit):
                 raise InputError(
                     f"Write each recovery as 'methane = 0.99', from 0 to 1, not {entry!r}."
                 )
-            shares[self.feed.thermo.position(name.strip())] = share
+            position = self.feed.thermo.position(name.strip())
+            if given.setdefault(position, share) != share:
+                raise InputError(
+                    f"{self.feed.compounds[position]} has two recoveries, {given[position]:g} and "
+                    f"{share:g}. Give one of them."
+                )
+            shares[position] = share
         return shares

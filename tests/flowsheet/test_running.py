@@ -46,6 +46,12 @@ def test_bad_inputs(plant, inputs, words):
         run(plant(*HEATED, WARM, "[streams.knob]\nvalue = 1"), inputs)
 
 
+def test_a_signal_that_the_file_leaves_out_can_be_set(plant):
+    with pytest.warns(UserWarning, match="only if a unit reads it"):
+        solution = run(plant(*HEATED, "[streams.knob]\nvalue = 1"), {"streams.knob.bias": 2})
+    assert solution.streams["knob"] == {"value": 1, "bias": 2}
+
+
 def test_a_specification_takes_only_the_input_that_it_varies(plant):
     file = plant(spec("more", "streams.feed.flows.octane", 0, 9, "streams.feed.flow", 8))
     assert run(file, {"streams.feed.flows.pentane": 5}).streams["feed"].flows == pytest.approx(

@@ -111,6 +111,7 @@ def test_with_no_dimension_to_go_by_a_unit_of_two_meanings_is_refused(unit):
 def test_with_no_dimension_to_go_by_clear_units_are_read():
     texts = ["3 bar g", "3 bar (a)", "77 °F", "2 F/m2", "4 kJ/(kg C)", "4 J/(K g)", "1 kgf/cm2"]
     assert quantity_or_text(texts) == pytest.approx([401325, 3e5, 298.15, 2, 4e3, 4e3, 98066.5])
+    assert quantity_or_text(["100 F/g", "2 molar_gas_constant"]) == pytest.approx([1e5, 16.628925])
     assert conversion("bar(g)") == pytest.approx((1e5, 101325))
 
 

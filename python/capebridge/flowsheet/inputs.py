@@ -1,7 +1,8 @@
 """Changes a flowsheet's inputs, given as a file would give them."""
 
 import math
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from capebridge.flowsheet.paths import find_quantity
 from capebridge.flowsheet.solving.passes import validate
 from capebridge.members.parameters import Real
 from capebridge.members.quantities import parameter_value, to_any_si, to_si
-from capebridge.standard.errors import InputError
+from capebridge.standard.errors import InputError, InputWarning
 from capebridge.text import suggest
 
 
@@ -24,8 +25,18 @@ def find_input(path: str, flowsheet: Flowsheet) -> Quantity:
         raise InputError(f"A design specification already varies {path}.")
     signals = flowsheet.feeds.get(quantity.owner) if quantity.section == "streams" else None
     if isinstance(signals, dict) and quantity.name not in signals:
-        raise InputError(f"{path} is not a value of this feed. {suggest(quantity.name, signals)}")
+        _check_new_signal(path, quantity.name, signals)
     return quantity
+
+
+def _check_new_signal(path: str, name: str, known: Collection[str]) -> None:
+    """A unit may read a value that the file leaves out, so only a likely slip is refused."""
+    import difflib
+
+    fault = f"{path} is not a value of this feed."
+    if difflib.get_close_matches(name.casefold(), [each.casefold() for each in known], 1, 0.75):
+        raise InputError(f"{fault} {suggest(name, known)} If not, give the feed this value too.")
+    warnings.warn(f"{fault} It counts only if a unit reads it.", InputWarning, stacklevel=2)
 
 
 def find_inputs(paths: Iterable[str], flowsheet: Flowsheet) -> dict[str, Quantity]:

@@ -2,7 +2,6 @@
 
 import ctypes
 import hashlib
-import os
 import re
 import shutil
 import subprocess
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from capebridge.cache import user_folder
 from capebridge.interpreter import NO_WINDOW
 from capebridge.legacy.arguments import TYPES
 from capebridge.standard.errors import LegacyError, SetupError
@@ -66,11 +66,8 @@ def _routine(library: str, name: str) -> Any:
 
 
 def _compiled(source: Path) -> Path:
-    home = (
-        os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    )
     digest = hashlib.sha256(_text_with_includes(source)).hexdigest()[:16]
-    library = Path(home, "capebridge-fortran", f"{source.stem}-{digest}{SUFFIX}")
+    library = user_folder("fortran") / f"{source.stem}-{digest}{SUFFIX}"
     if library.is_file():
         return library
     compiler = shutil.which("gfortran")

@@ -35,8 +35,8 @@ _MISLEADING_PREFIX = re.compile(r"\b(?:(?:M[mM]|[kK][mM])(?:\^|\*\*)?3|Mbar[ag]?
 _DETACHED_MARK = re.compile(r"[\s_(-](g|gauge|a|abs)\.?\)?$", re.IGNORECASE)
 _TWO_MEANINGS = {
     r"^C$": "degC, or coulomb",
-    r"\bF\b(?!/c?m\b)": "degF, or farad",
-    r"\bR\b": "degR",
+    r"\bF\b(?!/(c?m|k?g)\b)": "degF, or farad",
+    r"\bR\b": "degR, or molar_gas_constant",
     r"^kg/cm(\*\*|\^)2$": "kgf/cm2 for a pressure, or kilogram/cm2",
     r"^lb/in(\*\*|\^)2$": "psi for a pressure, or pound/in2",
 }
