@@ -96,6 +96,8 @@ class PropertyPackage(Model, PhaseProperties):
         self.compounds = Compounds(each.name for each in self.compound_data)
         if second_liquid is not None:
             self.second_liquid = second_liquid
+        if isinstance(self.second_liquid, str):
+            self.second_liquid = _switch("second_liquid", self.second_liquid)
         self._constants = {}
         self._correlations = {}
         self._latest_pure = {}
@@ -230,6 +232,15 @@ def _phase_kinds(only_phase: object) -> list[dict[str, PhaseKind]]:
         raise InputError(f'only_phase is "vapor", "liquid" or None, not {only_phase!r}.')
     both = {label: kind for label, kind in _LABELS.items() if only_phase in (None, kind)}
     return [{label: kind for label, kind in both.items() if label != "Liquid2"}, both]
+
+
+def _switch(name: str, text: str) -> bool:
+    """For a setting that was read from a file or the environment, where "false" would be true."""
+    if (word := text.strip().casefold()) in ("true", "yes", "on", "1"):
+        return True
+    if word in ("false", "no", "off", "0", ""):
+        return False
+    raise InputError(f"{name} is True or False, not {text!r}.")
 
 
 def _resolved(compounds: Iterable[str | Compound]) -> tuple[Compound, ...]:

@@ -56,3 +56,28 @@ def test_steam_beside_a_solid_has_its_derivatives():
     alone = Steam().flash([1], T=400, P=1e5).prop(name)
     beside = Steam(["water", "carbon"], solids=["carbon"]).flash([1, 0], T=400, P=1e5).prop(name)
     assert beside[0] == alone[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "reverse"),
+    [((0, 0, 0.3), (0, 0, 0.3)), ((100, 600, 0.3, 1, 2), [600, 100, 0.3, 2, 1])],
+)
+def test_a_row_may_stand_in_both_orders_if_both_mean_the_same(row, reverse):
+    once, twice = (
+        NRTL(PAIR, binary=binary).ln_phi("liquid", 330.0, 1e5, np.array([0.3, 0.7]))
+        for binary in ({PAIR: row}, {PAIR: row, PAIR[::-1]: reverse})
+    )
+    assert twice == pytest.approx(once, rel=1e-12)
+
+
+def test_parameters_may_come_from_pandas():
+    import pandas
+
+    assert PengRobinson(PAIR, kij=pandas.Series({PAIR: 0.1})).interactions[1, 0] == 0.1
+
+
+def test_second_liquid_as_text():
+    assert len(Ideal(PAIR, second_liquid="false").phase_kinds) == 2
+    assert len(Ideal(PAIR, second_liquid="True").phase_kinds) > 2
+    with pytest.raises(InputError, match="second_liquid is True or False, not 'water'"):
+        Ideal(PAIR, second_liquid="water")

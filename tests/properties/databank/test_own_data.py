@@ -33,3 +33,13 @@ def test_data_are_found_under_the_keywords_that_gave_them():
     own = Compound("mine", critical_temperature=500.0, vapor_pressure=lambda T: 2 * T)
     assert own.constant("critical_temperature") == 500
     assert own.correlation("vapor_pressure")(300) == 600
+
+
+def test_the_molar_density_of_a_dissolved_light_gas_is_no_slip():
+    hydrogen = Compound("hydrogen", cas="hydrogen", liquid_density_at_25C=35_000)
+    assert hydrogen.constant("liquidVolumeAt25C") == 1 / 35_000
+
+
+def test_one_value_may_stand_under_both_of_its_names():
+    names = "standardFormationEnthalpyGas", "idealGasEnthalpyOfFormationAt25C"
+    assert Compound("mine", **dict.fromkeys(names, -1e5)).constant(names[0]) == -1e5

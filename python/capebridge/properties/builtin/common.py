@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -101,7 +101,7 @@ class MixturePackage(PropertyPackage, abstract=True):
 
     def _kij_matrix(self, kij: Pairs, table: KijTable = lambda *_: None) -> Vector:
         """A given value comes first, then the table's, and last zero with a warning."""
-        given, missing = self._by_position(kij, "kij", is_symmetric=True), []
+        given, missing = self._by_position(kij, "kij", reverse=lambda value: value), []
         for value in given.values():
             if (number := as_number(value)) is None or not abs(number) < 1:
                 raise InputError(f"kij must be a number between -1 and 1, not {value!r}.")
@@ -118,15 +118,17 @@ class MixturePackage(PropertyPackage, abstract=True):
         return matrix
 
     def _by_position(
-        self, pairs: Pairs, what: str, is_symmetric: bool = False
+        self, pairs: Pairs, what: str, reverse: Callable[[Any], Any] | None = None
     ) -> dict[tuple[int, int], Any]:
-        """A pair may stand in both orders only if its value is symmetric, and the same twice."""
+        """A pair may also stand in the other order, with the value that `reverse` gives it."""
         found: dict[tuple[int, int], Any] = {}
         for pair, value in mapping(pairs, f"{what} maps pairs of compounds to values").items():
             if not isinstance(pair, tuple) or len(pair) != 2:
                 raise InputError(f"The keys of {what} are pairs of compounds, not {pair!r}.")
             i, j = map(self.position, pair)
-            is_twice = (j, i) in found and not (is_symmetric and np.array_equal(found[j, i], value))
+            is_twice = (j, i) in found and not (
+                reverse and np.array_equal(reverse(found[j, i]), value)
+            )
             if i == j or (i, j) in found or is_twice:
                 raise InputError(
                     f"{what} of {pair[0]} and {pair[1]}: give one value for two compounds."
@@ -157,9 +159,10 @@ class MixturePackage(PropertyPackage, abstract=True):
 
 
 def mapping(value: object, rule: str) -> Mapping[Any, Any]:
-    if not isinstance(value, Mapping):
+    """Anything with `items` will do, such as a Series of pandas."""
+    if not hasattr(value, "items"):
         raise InputError(f"{rule}. Give a dict, not {value!r}.")
-    return value
+    return cast(Mapping[Any, Any], value)
 
 
 def numbers(values: object, counts: Collection[int], rule: str) -> list[float]:

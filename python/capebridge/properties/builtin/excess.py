@@ -40,8 +40,23 @@ class _LocalComposition(Ideal, abstract=True):
     @abstractmethod
     def _tabulated(self, first: Compound, second: Compound) -> list[float] | None: ...
 
+    @property
+    def _rule(self) -> str:
+        return f"{type(self).__name__} takes {', '.join(self._keys[:-2])} and maybe a_ij, a_ji"
+
+    def _given(self) -> dict[tuple[int, int], Any]:
+        return self._by_position(self._binary, "binary", self._reversed)
+
+    def _row(self, row: object) -> list[float]:
+        return numbers(row, (len(self._keys) - 2, len(self._keys)), self._rule)
+
+    def _reversed(self, row: object) -> list[float]:
+        """The same parameters, for the pair in its other order."""
+        values = dict(zip(self._keys, self._row(row), strict=False))
+        return [values[key.translate(str.maketrans("ij", "ji"))] for key in values]
+
     def _modelled(self) -> Collection[int]:
-        given = self._by_position(self._binary, "binary")
+        given = self._given()
         tabulated = (
             (i, j)
             for (i, first), (j, second) in permutations(enumerate(self.compound_data), 2)
@@ -51,8 +66,7 @@ class _LocalComposition(Ideal, abstract=True):
 
     def _matrices(self) -> dict[str, Vector]:
         """A matrix over the solvents for each of b, a and so on, in the order of `_keys`."""
-        given, keys = self._by_position(self._binary, "binary"), self._keys
-        rule = f"{type(self).__name__} takes {', '.join(keys[:-2])} and maybe a_ij, a_ji"
+        given, keys = self._given(), self._keys
         count = len(self.compounds)
         matrices = {key.partition("_")[0]: np.zeros((count, count)) for key in keys}
         if gases := [i for pair in given for i in pair if i not in self._solvents]:
@@ -66,10 +80,12 @@ class _LocalComposition(Ideal, abstract=True):
             if row is None and (i, j) not in given:
                 missing.append((self.compounds[i], self.compounds[j]))
                 continue
-            row = numbers(row, (len(keys) - 2, len(keys)), rule)
+            row = self._row(row)
             values = dict(zip(keys, row, strict=False))
             if abs(values.get("alpha", 0)) > _LARGEST_ALPHA:
-                raise InputError(f"{rule}, in that order. An alpha is near 0.3, not {row[2]:g}.")
+                raise InputError(
+                    f"{self._rule}, in that order. An alpha is near 0.3, not {row[2]:g}."
+                )
             self._note_pair(i, j, GIVEN if (i, j) in given else pairs.CHEMSEP, **values)
             for key, value in values.items():
                 name, _, order = key.partition("_")

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from capebridge.properties.state import as_number
 from capebridge.standard import compounds as standard
 from capebridge.standard.errors import InputError, ThermoWarning
@@ -25,6 +27,8 @@ _LOWEST_CRITICAL_P = 1e4
 """Pa. Helium-3 has ten times that."""
 _LIGHTEST_LIQUID = 200.0
 """kg/m3 at 25 °C. Ethane has 315."""
+_DENSEST_LIGHT_LIQUID = 5000.0
+"""kg/m3. A larger number is in mol/m3, and may be that of a dissolved gas such as hydrogen."""
 
 
 @cache
@@ -40,7 +44,8 @@ def checked_data(
     """The author's values under their exact names."""
     data: dict[str, Any] = {}
     for keyword, value in keywords.items():
-        if (key := exact_name(standard.standard_name(keyword, _NAMES))) in data:
+        key = exact_name(standard.standard_name(keyword, _NAMES))
+        if key in data and not np.array_equal(data[key], value):
             raise InputError(f"The {key} of {compound} is given twice. Remove {keyword}.")
         data[key] = value
     if formula:
@@ -82,7 +87,8 @@ def check_units(compound: str, data: Mapping[str, Any], listed: Callable[[str], 
             f"The molar mass of {compound} is a factor of 1,000 from the databank's. Give "
             f"molar_mass in kg/mol ({usual / 1000:.4g}), or molecular_weight in g/mol."
         )
-    if density and (weight := weight or usual) and density * weight / 1000 < _LIGHTEST_LIQUID:
+    weight, may_be_by_mass = weight or usual, (density or math.inf) < _DENSEST_LIGHT_LIQUID
+    if density and weight and may_be_by_mass and density * weight / 1000 < _LIGHTEST_LIQUID:
         raise InputError(
             f"The liquidDensityAt25C of {compound} is in mol/m3. If {density!r} is in kg/m3, "
             f"give {1000 * density / weight:.6g}."
