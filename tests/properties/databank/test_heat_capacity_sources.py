@@ -103,3 +103,12 @@ def test_an_alcohol_has_nearly_the_heat_capacity_of_its_measured_isomer(name, is
 def test_a_liquid_metal():
     right = nasa("nasa_condensed.yaml")["Hg(L)"].cp(500) / 1000
     assert Compound.find("Hg").fit("heatCapacityOfLiquid")(500.0) == pytest.approx(right, rel=0.02)
+
+
+def test_a_hook_at_the_cold_end_of_a_reference_equation_is_not_handed_on():
+    from chemicals.heat_capacity import Cp_data_Perry_Table_153_100 as perry
+
+    *terms, _, _ = perry.loc["75-19-4"].to_numpy()[1:]
+    right = np.polyval(terms[::-1], 240.0) / 1000
+    found = Compound.find("cyclopropane").fit("heatCapacityOfLiquid")(240.0)
+    assert found == pytest.approx(right, rel=0.1)

@@ -37,6 +37,8 @@ _CORRECTIONS: dict[str, dict[str, Any]] = {
     },
     # chemicals' first choice for phenanthrene is 0.869 K; its other sources agree on this.
     "85-01-8": {"criticalTemperature": 869.0},
+    # For methylcyclopentane it has cyclohexane's critical point. Its other sources agree on this.
+    "96-37-7": {"criticalTemperature": 532.7, "criticalPressure": 3.79e6},
     # For sulfur and silica it has 286 K and 438 K. These are where NIST's liquids begin.
     "7704-34-9": {"normalFreezingPoint": 388.36, "triplePointTemperature": 388.36},
     "7631-86-9": {"normalFreezingPoint": 1996.0, "triplePointTemperature": 1996.0},

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import chemicals
 
+from capebridge.properties.databank import twu
 from capebridge.properties.databank.library import methods_of, plain_model
 from capebridge.standard.compounds import ATMOSPHERE
 
 _JOBACK, _WILSON = _ESTIMATES = "JOBACK", "WILSON_JASPERSON"
+_YAWS = "YAWS"
 _MEASURED_PRESSURES = "HEOS_FIT", "WAGNER_MCGARRY", "WAGNER_POLING", "DIPPR_PERRY_8E", "VDI_PPDS"
 _CLOSE, _AGREES, _CONTRADICTS = 0.05, 0.1, 0.3
 """Gaps between a listed acentric factor and the one that a boiling point implies."""
@@ -22,6 +24,10 @@ _FAR = 0.12
 """A relative gap to an estimated boiling point. One good boiling point in a hundred has it."""
 _LEAST_SIZE = 1.15e-5
 """Tc / Pc in K/Pa for each atom but hydrogen, with half for fluorine. Most have twice that."""
+_HIGHEST_BOILING_POINT = 1100.0
+"""K. Those of long chains level off below this, while Joback's rise without end."""
+_FATTY_WEIGHTS = 500.0, 1500.0
+"""g/mol."""
 
 
 class Critical(NamedTuple):
@@ -42,6 +48,8 @@ class Critical(NamedTuple):
 
 def reconciled(cas: str, listed: Critical, atoms: dict[str, float]) -> Critical:
     """The acentric factor is None where the other three cannot be brought to agree."""
+    if listed.Tb > _HIGHEST_BOILING_POINT and is_fat_or_wax(atoms):
+        return _of_normal_alkane(atoms)
     is_organic = "C" in atoms and sum(atoms.values()) > 5
     if is_organic and listed.omega is not None and not 1e-5 < listed.omega < 3:
         listed = listed._replace(omega=None)  # chemicals stores its bounds where it found none.
@@ -54,7 +62,29 @@ def reconciled(cas: str, listed: Critical, atoms: dict[str, float]) -> Critical:
         if found.omega is None or (found != listed and found.gap > _AGREES):
             omega = found.implied_omega
             found = found._replace(omega=omega if 0 < omega < 3 else None)
+    elif found.gap > _AGREES and found.implied_omega < 1 and _has_only_derived_omega(cas):
+        found = found._replace(omega=found.implied_omega)
     return _with_measured_omega(cas, found) if found.omega and found.gap > _CLOSE else found
+
+
+def is_fat_or_wax(atoms: dict[str, float]) -> bool:
+    """A molecule of long chains, too large for Joback's groups."""
+    carbon, (least, most) = atoms.get("C", 0), _FATTY_WEIGHTS
+    is_chain = atoms.get("H", 0) > 1.5 * carbon and atoms.get("O", 0) < carbon / 5
+    if not (is_chain and atoms.keys() <= {"C", "H", "O"}):
+        return False
+    return bool(least < chemicals.molecular_weight(atoms) < most)
+
+
+def _of_normal_alkane(atoms: dict[str, float]) -> Critical:
+    """The one with the same molar mass."""
+    alkane = Critical(*twu.of_normal_alkane(chemicals.molecular_weight(atoms)), None)
+    return alkane._replace(omega=alkane.implied_omega)
+
+
+def _has_only_derived_omega(cas: str) -> bool:
+    """chemicals then took it from whatever vapour pressure it had, often far outside its range."""
+    return bool(chemicals.omega_methods(cas) == ["ACENTRIC_DEFINITION"])
 
 
 def _measured_boiling_points(cas: str) -> list[float]:
@@ -78,7 +108,10 @@ def _with_plausible_ratio(cas: str, found: Critical) -> Critical:
     candidates = [each for each in measured if abs(each / expected - 1) < _FAR / 2]
     # An acentric factor that agrees with the doubtful boiling point was worked out from it.
     if found.omega and found.gap > _AGREES * max(found.omega, 1) ** 2:
-        candidates.append(_implied_boiling_point(found.Tc, found.Pc, found.omega))
+        # Where Yaws's table contradicts itself, its boiling point is a later estimate.
+        is_doubtful = sources == [_YAWS] and candidates == [chemicals.Tb(cas, _YAWS)]
+        implied = _implied_boiling_point(found.Tc, found.Pc, found.omega)
+        candidates.insert(0 if is_doubtful else len(candidates), implied)
     Tb = next((each for each in candidates if abs(each / expected - 1) < _FAR), expected)
     mended = found._replace(Tb=Tb)
     return mended if mended.gap < _AGREES or mended.implied_omega < 1.7 else found

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from capebridge.properties.databank import twu
 from capebridge.properties.databank.fits import Fit, lee_kesler, levelled, rackett
 from capebridge.properties.databank.heat_capacity_sources import toward_limits
 from capebridge.properties.state import as_number
 from capebridge.standard.compounds import ATMOSPHERE
 from capebridge.standard.errors import InputError
 
-_PSI, _CUBIC_FOOT_A_POUND_MOLE = 6894.757293168, 0.3048**3 / 453.59237
 _SIXTY_F, _WATER_DENSITY = 519.67 / 1.8, 999.016
 
 
@@ -32,7 +32,7 @@ def cut_data(
             f"An oil that boils at {Tb:g} K has a specific gravity from {lowest:.2f} to "
             f"{highest:.2f}, but {name} was given {specific_gravity!r}."
         )
-    Tc, Pc, Vc, weight = _twu(1.8 * Tb, gravity)
+    Tc, Pc, Vc, weight = twu.of_cut(Tb, gravity)
     Tc, Pc = own("criticalTemperature") or Tc, own("criticalPressure") or Pc
     if not (Tc > Tb and Pc > ATMOSPHERE):
         raise InputError(f"The critical point of {name} must lie above its normal boiling point.")
@@ -52,45 +52,6 @@ def cut_data(
         "viscosityOfLiquid": _viscosity(Tb, gravity, Tc),
         "thermalConductivityOfLiquid": _conductivity(Tb, Tc),
     }
-
-
-def _twu(Tb: float, gravity: float) -> tuple[float, float, float, float]:
-    """Tc, Pc and Vc in SI, and g/mol, from Tb in °R: Twu, Fluid Phase Equilibria 16 (1984) 137.
-
-    Each is the value of the n-alkane with that boiling point, corrected for gravity.
-    """
-    from scipy.optimize import brentq
-
-    def corrected(f: float) -> float:
-        return ((1 + 2 * f) / (1 - 2 * f)) ** 2
-
-    def boiling_miss(ln_weight: float) -> float:
-        t = ln_weight
-        exponent = 5.71419 + 2.71579 * t - 0.28659 * t**2 - 39.8544 / t - 0.122488 / t**2
-        return math.exp(exponent) - 24.7522 * t + 35.3155 * t**2 - Tb
-
-    reduced = 0.533272 + Tb * (0.191017e-3 + Tb * (0.779681e-7 - Tb * 0.284376e-10))
-    reduced += 0.959468e28 / Tb**13
-    a, root = 1 - reduced, math.sqrt(Tb)
-    Vc = (1 - (0.419869 - 0.505839 * a - 1.56436 * a**3 - 9481.7 * a**14)) ** -8
-    Pc = (3.83354 + 1.19629 * a**0.5 + 34.8888 * a + 36.1952 * a**2 + 104.193 * a**4) ** 2
-    alkane = 0.843593 - 0.128624 * a - 3.36159 * a**3 - 13749.5 * a**12
-
-    d = math.expm1(5 * (alkane - gravity))
-    by_T = corrected(d * (-0.362456 / root + (0.0398285 - 0.948125 / root) * d))
-    x = abs(0.012342 - 0.328086 / root)
-    by_weight = corrected(d * (x + (-0.0175691 + 0.193168 / root) * d))
-    d = math.expm1(4 * (alkane**2 - gravity**2))
-    by_V = corrected(d * (0.46659 / root + (-0.182421 + 3.01721 / root) * d))
-    d = math.expm1(0.5 * (alkane - gravity))
-    first = 2.53262 - 46.1955 / root - 0.00127885 * Tb
-    by_P = corrected(d * (first + (-11.4277 + 252.14 / root + 0.00230535 * Tb) * d))
-    return (
-        Tb / reduced * by_T / 1.8,
-        Pc * by_T / by_V * by_P * _PSI,
-        Vc * by_V * _CUBIC_FOOT_A_POUND_MOLE,
-        math.exp(brentq(boiling_miss, 2, 9) * by_weight),
-    )
 
 
 def _heat_capacity(Tb: float, gravity: float, weight: float) -> Fit:

@@ -90,6 +90,8 @@ def of_liquid(compound: Source) -> Fit | None:
     by_excess = next(methods_of(model, ["ROWLINSON_POLING"]), None) if Tc and gas else None
     by_mass = next(methods_of(model, ["DADGOSTAR_SHAW"]), None) if _is_light(compound) else None
     measured = [*methods_of(model, _LIQUID)]
+    if by_excess and "HEOS_FIT" in model.all_methods and "C" in compound.atoms():
+        measured[0] = _without_cold_hook(measured[0], by_excess)
     measured += (_until_too_high(each, by_excess, top) for each in _perry(compound.cas))
     for each in methods_of(model, ["CRCSTD", "POLING_CONST"]):
         measured.append(each._replace(low=REFERENCE_T, high=REFERENCE_T))
@@ -137,6 +139,18 @@ def _until_too_high(polynomial: Fit, estimate: Fit | None, top: float) -> Fit:
     while estimate and high > 1.1 * polynomial.low and polynomial(high) > 1.35 * estimate(high):
         high *= 0.99
     return polynomial._replace(high=high)
+
+
+def _without_cold_hook(reference: Fit, estimate: Fit) -> Fit:
+    """Some old equations of state turn steeply upwards at their cold end, as cyclopropane's does.
+
+    The excess would be handed on to every source that continues them.
+    """
+    low = reference.low
+    if low * reference.slope(low, 1) < -reference(low):
+        while low < reference.high and reference.slope(low, 1) < 0 < reference(low) - estimate(low):
+            low *= 1.01
+    return reference._replace(low=low)
 
 
 def _is_misprinted_liquid(measured: Fit, gas: Fit, estimate: Fit) -> bool:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from capebridge.properties.databank.critical import is_fat_or_wax
 from capebridge.properties.databank.fits import Fit, joined
 from capebridge.properties.databank.library import Source, methods_of, thermo_model
 from capebridge.properties.state import GAS_CONSTANT
@@ -44,6 +45,8 @@ def viscosity_of_liquid(compound: Source) -> Fit | None:
             return listed
         if estimate and listed.high < 0.9 * Tb and (both := _continued(listed, estimate)):
             return both
+    if compound.cas and "O" in (atoms := compound.atoms()) and is_fat_or_wax(atoms):
+        return None  # Joback's is up to a hundred times too high, and Letsou and Stiel's as low.
     return estimate or (joback if joback and Tb and 5e-5 < joback(Tb) < 3e-3 else None)
 
 
