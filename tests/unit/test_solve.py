@@ -163,6 +163,12 @@ def test_a_failure_leaves_no_results_and_the_next_solve_succeeds(feed, mistake, 
     assert (unit.solve(feed=feed).duty, unit.history, type(unit)().history) == (1, [3, 1], [])
 
 
+def test_none_is_not_taken_for_the_feeds_flows(gas):
+    unit = unit_that(lambda self: self.product.set(None, T=300, P=1e5))
+    with pytest.raises(InputError, match="None"):
+        unit.solve(feed=gas.flash([1, 1], T=300, P=1e5))
+
+
 def test_an_empty_product_has_the_feeds_composition(gas):
     feed = gas.flash([0.1, 0.3], T=300, P=1e5)
     unit = unit_that(lambda u: u.product.set(u.feed.flows * -1e-16, T=300, P=1e5)).solve(feed=feed)

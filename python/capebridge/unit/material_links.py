@@ -215,7 +215,8 @@ class OutletStream(PortStream):
             feeds = [feed for feed in feeds if feed._thermo is self._thermo]
         for feed in feeds:
             content = feed._content
-            if flows is content.flows and content.flow:  # A feed's own flows need no check.
+            # A feed's own flows need no check.
+            if flows is content.flows and flows is not None and content.flow:
                 return content.flow, content.z
             scale += content.flow
         flow, z = split_flows(flows, self.compounds, scale)
