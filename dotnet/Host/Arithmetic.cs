@@ -11,11 +11,13 @@ namespace CapeBridge
         public const string Prefix = "Arithmetic.";
 
         const double Closeness = 1e-9;
+        // Where each value stands in a pair.
         const int Amount = 0, Count = 1, Sum = 2, Lowest = 3, Fractions = 1 + Result.SummarySize;
 
         readonly bool isBalance;
         readonly int count, pairs, pairSize;
 
+        /// <param name="given">The operation, an unused flag, the number of compounds, and for a balance the number of phases.</param>
         /// <param name="earlier">How many numbers of output come before this step's.</param>
         public Arithmetic(object[] given, long earlier)
         {
@@ -33,7 +35,9 @@ namespace CapeBridge
         public override bool Run(HostObject target, double* input, double* output)
         {
             double* first = output - pairs * pairSize;
-            if (isBalance) *output = AddUpTo(first, input) ? 1 : 0;
+            // A batch runs with the host's traps, which a missing value would spring. Zero leaves the work to Python.
+            if (FloatingPoint.HostHasTraps) *output = 0;
+            else if (isBalance) *output = AddUpTo(first, input) ? 1 : 0;
             else
             {
                 output[0] = count;

@@ -16,6 +16,8 @@ namespace CapeBridge
         /// <summary>The traps that the calling host has enabled, as bits of the mask.</summary>
         [ThreadStatic] static uint hostTraps;
 
+        public static bool HostHasTraps => hostTraps != 0;
+
         public static Scope ForOurCode()
         {
             uint traps = Traps;

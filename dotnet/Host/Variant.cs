@@ -61,11 +61,11 @@ namespace CapeBridge
 
         public bool IsEmptyOrNumbers => type == 0 || type == (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8);
 
-        public double* Numbers(out int count) => (double*)Items(VarEnum.VT_R8, out count);
+        public double* Numbers(out int count) => (double*)Items(VarEnum.VT_R8, sizeof(double), out count);
 
         public bool Holds(string[] texts)
         {
-            char** items = (char**)Items(VarEnum.VT_BSTR, out int count);
+            char** items = (char**)Items(VarEnum.VT_BSTR, IntPtr.Size, out int count);
             if (items == null || count != texts.Length) return false;
             for (int i = 0; i < count; i++)
             {
@@ -105,10 +105,11 @@ namespace CapeBridge
             return new Variant { type = (ushort)(VarEnum.VT_ARRAY | VarEnum.VT_R8), value = (IntPtr)array };
         }
 
-        void* Items(VarEnum itemType, out int count)
+        /// <returns>Null unless it is a row of that type. The size gives away an array that is not what its VARIANT says.</returns>
+        void* Items(VarEnum itemType, int itemSize, out int count)
         {
             var array = (SafeArray*)value;
-            bool fits = type == (ushort)(VarEnum.VT_ARRAY | itemType) && array != null && array->Dimensions == 1;
+            bool fits = type == (ushort)(VarEnum.VT_ARRAY | itemType) && array != null && array->Dimensions == 1 && array->ItemSize == itemSize;
             count = fits ? array->Count : 0;
             return fits ? array->Data : null;
         }

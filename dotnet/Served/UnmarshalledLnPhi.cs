@@ -7,6 +7,8 @@ namespace CapeBridge
     /// <summary>
     /// What a package hands out as its ICapeThermoPropertyRoutine. It has the same slots and DISPIDs, but the
     /// first slot takes COM's values as they are: marshalling them costs a tenth of a simple ln phi.
+    /// Calls through IDispatch reach the last method instead. ComImport makes this internal interface visible to
+    /// COM, and keeps it out of the type library that .NET Framework generates, which could not describe a Variant.
     /// </summary>
     [ComImport, Guid("3B0F5E1C-7A42-4C8D-9E61-52D7A0C4B120"), InterfaceType(ComInterfaceType.InterfaceIsDual)]
     interface IUnmarshalledRoutine
@@ -58,6 +60,7 @@ namespace CapeBridge
                 Replace(lnPhi, found);
                 return 0;
             }
+            // .NET's own wrapper converts the values and sets COM's error text, so we call it as a host would.
             IntPtr self = Pointer(package, standard);
             try
             {

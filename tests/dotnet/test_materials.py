@@ -112,6 +112,18 @@ result = feed.flows.tolist(), (feed.flow * feed.z).tolist(), feed.flows.flags.wr
     assert not is_writable
 
 
+def test_the_shims_sums_do_not_spring_a_hosts_traps(host):
+    """Infinity times zero is the case here. On 32 bits, so is comparing a missing value."""
+    unit = host.new_unit("CapeBridge.RigCooler")
+    unit.connect(feed=host.feed(z=(0.5, 0.5, 0), flow=np.inf), product=host.material())
+    host.send("trap", 1)
+    try:
+        with pytest.raises(ComError, match="Its total flow is inf"):
+            unit.calculate()
+    finally:
+        host.send("trap", 0)
+
+
 def test_the_shim_refuses_a_sum_over_more_than_a_batch_has_read():
     code = """
 from capebridge.bridge.host.batch import Batch

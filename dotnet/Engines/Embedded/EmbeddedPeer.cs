@@ -53,11 +53,17 @@ namespace CapeBridge
             using (PyObject gateway = new HostGateway().ToPython())
             using (PyTuple arguments = Values.ToTuple(new object[] { Protocol, gateway, isEmbedded }))
             using (PyObject entryPoints = module.InvokeMethod("connect", arguments))
-            using (PyObject onNumbers = entryPoints[1], onNames = entryPoints[2])
             {
-                Shortcut.Open(onNumbers.As<long>(), onNames.As<long>());
+                Shortcut.Open(AddressAt(entryPoints, 1), AddressAt(entryPoints, 2));
                 entry = entryPoints[0];
             }
+        }
+
+        /// <summary>The first release speaks the same protocol, but has only one shortcut.</summary>
+        static long AddressAt(PyObject entryPoints, int position)
+        {
+            if (position >= entryPoints.Length()) return 0;
+            using (PyObject address = entryPoints[position]) return address.As<long>();
         }
 
         public override object Call(string operation, object[] arguments, Func<Peer, object> twinOf) => Call(Object, operation, arguments, twinOf);

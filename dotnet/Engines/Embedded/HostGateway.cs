@@ -33,6 +33,7 @@ namespace CapeBridge
         public long RunAddress => (long)Marshal.GetFunctionPointerForDelegate(runner);
         public long RepeatAddress => (long)Marshal.GetFunctionPointerForDelegate(repeater);
         public long ReleaseAddress => (long)Marshal.GetFunctionPointerForDelegate(releaser);
+        /// <summary>Python looks for this name, which the first release's shim lacks.</summary>
         public bool HasArithmetic => true;
         public string LastFailure => HostCalls.LastFailure;
 

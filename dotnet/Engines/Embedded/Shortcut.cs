@@ -25,12 +25,15 @@ namespace CapeBridge
 
         public static void Open(long numbersAddress, long namesAddress)
         {
-            if (numbersAddress == 0) return;
-            onNumbers = Marshal.GetDelegateForFunctionPointer<OnNumbers>((IntPtr)numbersAddress);
-            onNames = Marshal.GetDelegateForFunctionPointer<OnNames>((IntPtr)namesAddress);
+            if (numbersAddress != 0) onNumbers = Marshal.GetDelegateForFunctionPointer<OnNumbers>((IntPtr)numbersAddress);
+            if (namesAddress != 0) onNames = Marshal.GetDelegateForFunctionPointer<OnNames>((IntPtr)namesAddress);
         }
 
-        public static bool Calculate(PyObject peer) => Call(peer, null);
+        public static bool Calculate(PyObject peer)
+        {
+            if (onNumbers == null) return false;
+            using (FloatingPoint.ForOurCode()) return IsDone(onNumbers(AddressOf(peer), null), peer);
+        }
 
         public static bool Properties(PyObject peer, string[] names, string label)
         {
@@ -38,29 +41,28 @@ namespace CapeBridge
             using (FloatingPoint.ForOurCode()) return IsDone(onNames(AddressOf(peer), NameList.Of(names).Id, NameList.Of(label).Id), peer);
         }
 
-        /// <summary>Python gets T, P, the label's id, the count and the mole fractions, and overwrites those.</summary>
+        /// <summary>Python gets T, P, the label's id, the count and the mole fractions, and overwrites the fractions with ln phi.</summary>
         public static bool LnPhi(PyObject peer, NameList label, double temperature, double pressure, double* moles, int count, out Variant lnPhi)
         {
             const int Start = 4, MostOnTheStack = 1000;
             lnPhi = default(Variant);
-            double total = 0;
-            for (int i = 0; i < count; i++) total += moles[i] >= 0 ? moles[i] : double.NaN;
-            if (!(total > 0 && total < double.PositiveInfinity) || count > MostOnTheStack) return false;
+            if (onNumbers == null || count > MostOnTheStack) return false;
             double* data = stackalloc double[Start + count];
-            data[0] = temperature;
-            data[1] = pressure;
-            data[2] = label.Id;
-            data[3] = count;
-            for (int i = 0; i < count; i++) data[Start + i] = moles[i] / total;
-            if (!Call(peer, data)) return false;
+            // On 32 bits, even comparing a NaN springs a host's trap.
+            using (FloatingPoint.ForOurCode())
+            {
+                double total = 0;
+                for (int i = 0; i < count; i++) total += moles[i] >= 0 ? moles[i] : double.NaN;
+                if (!(total > 0 && total < double.PositiveInfinity)) return false;
+                data[0] = temperature;
+                data[1] = pressure;
+                data[2] = label.Id;
+                data[3] = count;
+                for (int i = 0; i < count; i++) data[Start + i] = moles[i] / total;
+                if (!IsDone(onNumbers(AddressOf(peer), data), peer)) return false;
+            }
             lnPhi = Variant.Of(data + Start, count);
             return true;
-        }
-
-        static bool Call(PyObject peer, double* data)
-        {
-            if (onNumbers == null) return false;
-            using (FloatingPoint.ForOurCode()) return IsDone(onNumbers(AddressOf(peer), data), peer);
         }
 
 #pragma warning disable 612 // pythonnet has no other public way to an object's address.

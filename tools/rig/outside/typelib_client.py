@@ -11,7 +11,7 @@ from typing import Any
 
 import comtypes.client
 from comtypes import COMError, COMObject
-from comtypes.automation import IDispatch
+from comtypes.automation import VARIANT, VT_ARRAY, VT_R8, IDispatch
 
 comtypes.client.gen_dir = None  # Generates in memory.
 cape = comtypes.client.GetModule(sys.argv[1])
@@ -105,6 +105,17 @@ def member(collection: Any, name: Any, interface: Any) -> Any:
     return cast(cast(collection, cape.ICapeCollection).Item(name), interface)
 
 
+def takes_moles(package: Any, moles: Any) -> bool:
+    """Says that they are doubles, whatever they are."""
+    given = VARIANT(moles)
+    given.vt = VT_ARRAY | VT_R8
+    try:
+        cast(package, cape.ICapeThermoPropertyRoutine).CalcAndGetLnPhi("Vapor", 350, 1e5, given, 1)
+    except COMError:
+        return False
+    return True
+
+
 def main(package_id: str, unit_id: str) -> None:
     manager = cast(create(package_id), cape.ICapeThermoPropertyPackageManager)
     (name,) = manager.GetPropertyPackageList()
@@ -124,6 +135,8 @@ def main(package_id: str, unit_id: str) -> None:
     utilities = cast(unit, cape.ICapeUtilities)
     utilities.Initialize()
     seen = {"package": name, "unconnected": unit.Validate("")}
+    moles = [1.0, 2.0, 3.0, 4.0]
+    seen["takes moles"] = [takes_moles(package, each) for each in (doubles(moles), moles)]
     try:
         unit.Calculate()
     except COMError as error:
