@@ -59,7 +59,10 @@ def test_a_client_from_the_type_library_flashes_and_solves_a_unit(rig):
     assert (seen["package"], feed["phases"]) == ("RigAlkanes", ["Vapor", "Liquid"])
     assert feed["Overall temperature"] == close([T])
     assert feed["Liquid fraction"] + feed["Vapor fraction"] == close([*x, *raoult(T) * x])
-    assert seen["takes moles"] == [True, False]  # The second are VARIANTs that claim to be doubles.
+    sound, wrong_phase, variants_as_doubles = seen["ln phi"]
+    assert sound is None
+    assert "Plasma" in wrong_phase
+    assert "expected type" in variants_as_doubles
 
     (message, is_valid), (hresult, description) = seen["unconnected"], seen["error"]
     assert (is_valid, description) == (False, message)

@@ -105,15 +105,15 @@ def member(collection: Any, name: Any, interface: Any) -> Any:
     return cast(cast(collection, cape.ICapeCollection).Item(name), interface)
 
 
-def takes_moles(package: Any, moles: Any) -> bool:
-    """Says that they are doubles, whatever they are."""
+def ln_phi_refusal(package: Any, phase: str, moles: Any) -> str | None:
+    """COM's error text, or None. The moles are said to be doubles, whatever they are."""
     given = VARIANT(moles)
     given.vt = VT_ARRAY | VT_R8
     try:
-        cast(package, cape.ICapeThermoPropertyRoutine).CalcAndGetLnPhi("Vapor", 350, 1e5, given, 1)
-    except COMError:
-        return False
-    return True
+        cast(package, cape.ICapeThermoPropertyRoutine).CalcAndGetLnPhi(phase, 350, 1e5, given, 1)
+    except COMError as error:
+        return str(error.details[0])
+    return None
 
 
 def main(package_id: str, unit_id: str) -> None:
@@ -136,7 +136,8 @@ def main(package_id: str, unit_id: str) -> None:
     utilities.Initialize()
     seen = {"package": name, "unconnected": unit.Validate("")}
     moles = [1.0, 2.0, 3.0, 4.0]
-    seen["takes moles"] = [takes_moles(package, each) for each in (doubles(moles), moles)]
+    cases = ("Vapor", doubles(moles)), ("Plasma", doubles(moles)), ("Vapor", moles)
+    seen["ln phi"] = [ln_phi_refusal(package, *each) for each in cases]
     try:
         unit.Calculate()
     except COMError as error:
