@@ -25,8 +25,8 @@ Reply = tuple[Any, ...]
 EntryPoints = tuple[Callable[..., Reply], int, int]
 """`call`, and the addresses of the two shortcuts or 0. The first release's shim knows only one."""
 
-# Hosts ask for much that a model need not have. That is not what its author looks for.
-_ROUTINE = ("ECapeNoImpl", "ECapeBadInvOrder")
+# Hosts ask for much that a model need not have. Such errors are not kept as its last one.
+_ROUTINE_ERRORS = ("ECapeNoImpl", "ECapeBadInvOrder")
 # Unlike 1, this is not what ctypes may happen to return after a callback has raised.
 _DONE = 0x600D
 _MOST_THREADS_KEPT = 256
@@ -86,7 +86,7 @@ def call(target: ServedObject | None, operation: str, *arguments: Any) -> Reply:
         return None, messages.sent_to(target.outbox, lambda given: method(*given), arguments)
     except BaseException as error:
         reply = failure(error, operation)
-        if isinstance(target, ServedModel) and reply[0] not in _ROUTINE:
+        if isinstance(target, ServedModel) and reply[0] not in _ROUTINE_ERRORS:
             target.last_error = f"{reply[1]}\n\n{reply[2]}"
         return reply
 
@@ -101,6 +101,7 @@ def _properties_shortcut(target: "ServedPackage", names_id: float, label_id: flo
 
 
 def _attempt(target: ServedModel, action: Callable[[Any], bool], argument: object) -> int:
+    """Unless this succeeds, the shim makes the ordinary call next, which reports any error."""
     try:
         if not _thread.is_known:
             _thread.keep_state()

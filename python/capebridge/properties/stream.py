@@ -78,7 +78,7 @@ class Content:
     ) -> None:
         self.flow, self.z, self.T, self.P, self._phases = flow, z, T, P, phases
         self.flows = flows
-        """Kept once it is asked for, so that an outlet can recognise it."""
+        """None until they are needed. They are then kept, so that an outlet recognises them."""
 
     @classmethod
     def flashed(cls, flow: float, z: Vector, phases: Phases) -> "Content":

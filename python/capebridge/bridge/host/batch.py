@@ -2,7 +2,7 @@
 
 A batch takes its numbers as bytes and gives its results as bytes, all doubles. Nothing is shared
 between two runs, since the host may call another Python model in the middle of one.
-dotnet/Host/Step.cs and dotnet/Host/Result.cs are the other side.
+dotnet/Host/HostStep.cs, Arithmetic.cs and Result.cs are the other side.
 """
 
 import ctypes

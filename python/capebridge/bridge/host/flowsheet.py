@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from capebridge.bridge.host.gateway import HostError, HostObject
-from capebridge.bridge.host.materials import material_of
+from capebridge.bridge.host.material_choice import material_of
 from capebridge.bridge.host.quirks import Quirks
 from capebridge.bridge.host.signals import HostSignals
 from capebridge.bridge.host.thermo import HostThermo

@@ -22,10 +22,15 @@ Absent = tuple[bool, ...]
 _GIVEN = {
     tuple(i not in pair for i in range(4)): itemgetter(*pair) for pair in combinations(range(5), 2)
 }
+"""For each Absent, what takes the two given values from a Specification."""
 
 
 class Shape:
-    """It seldom changes between two solves, so what follows from it is worked out once."""
+    """A material's compounds, its possible phases, and the phases that were present last.
+
+    These seldom change between two solves, so the batches for them are found once. Materials
+    share a Shape, and take another when the host's answer differs.
+    """
 
     def __init__(
         self, calls: Calls, compounds: Compounds, phase_list: PhaseList, present_id: float | None
@@ -36,15 +41,18 @@ class Shape:
         self.places = [(label, self._kind(label)) for label in present_among(self._present)]
         """Each present phase, and its kind if the host tells."""
         self.flashes: dict[Absent, tuple[Batch, Callable[..., Any]]] = {}
+        """`add_flash` fills this and `add_property` the next. A plain look-up saves a call."""
         self.properties: dict[tuple[str, ...], Batch] = {}
         """By a property's name, followed by the phases' labels."""
 
     def listing(self, compounds: Compounds, phase_list: PhaseList) -> "Shape":
+        """The shape with these compounds and possible phases."""
         if compounds is self.compounds and phase_list is self.phase_list:
             return self
         return shape_of(self.calls, compounds, phase_list, self.present_id)
 
     def holding(self, present_id: float) -> "Shape":
+        """The shape with these phases present."""
         return shape_of(self.calls, self.compounds, self.phase_list, present_id)
 
     @cached_property

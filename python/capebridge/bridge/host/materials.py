@@ -3,7 +3,6 @@
 import struct
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar, Self
 
@@ -35,7 +34,7 @@ from capebridge.properties.compounds import Compounds
 from capebridge.properties.many import States
 from capebridge.properties.state import Phases, PhaseState, Specification, Vector, add_up_to, frozen
 from capebridge.standard.compounds import LISTED_CONSTANTS, variable_of
-from capebridge.standard.properties import Property, phase_property
+from capebridge.standard.properties import Property
 
 _BALANCE_TOLERANCE = 1e-4
 _NEARLY_1, _JUST_OVER_1 = 1 - 1e-15, 1 + 1e-15
@@ -43,7 +42,10 @@ _ONE, _TWO, _THREE = (struct.Struct("d" * count).pack for count in (1, 2, 3))
 
 
 class Material(ABC):
-    """A phase of None is the overall mixture. Read its compounds before any array."""
+    """Call `begin` or `compound_ids` before reading any array, since they tell its length.
+
+    A phase of None is the overall mixture.
+    """
 
     calls: ClassVar[Calls]
 
@@ -52,7 +54,9 @@ class Material(ABC):
     def __init__(
         self, target: HostObject, quirks: Quirks = STANDARD, shape: Shape | None = None
     ) -> None:
-        self.target, self.quirks, self._lists = target, quirks, b""
+        self.target, self.quirks = target, quirks
+        self._lists = b""
+        """The host's latest answer to `begin`, by which the next is seen to be the same."""
         self.shape = shape or shape_of(self.calls, Compounds(()), THERMO10_PHASES, None)
         self.latest_failure = ""
         """Why read_state got no flow or no composition."""
@@ -90,13 +94,14 @@ class Material(ABC):
     def read_state(self) -> tuple[float, float, float, Vector | None, Vector | None]:
         """T, P, the total flow or NaN, and the mole fractions if they are a composition.
 
-        Last come the compounds' flows, if the shim has multiplied those very numbers.
+        Last come the compounds' flows, or None if they are still to be worked out.
         """
         batch = self.shape.state
         output = batch.run(self.target)
         T, P, flow, count, total, lowest, multiplied, _, _ = batch.unpack(output)
         self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
         z = self._composition(output, batch.arrays[0], count, total, lowest)
+        # The shim's product stands only if z needed no correction.
         if multiplied and z is not None and lowest >= 0 and _NEARLY_1 < total < _JUST_OVER_1:
             return T, P, flow, z, frombuffer(output, DOUBLE, self.shape.count, batch.arrays[1])
         return T, P, flow, z, None
@@ -186,7 +191,12 @@ class Material(ABC):
     def _phases_in(
         self, batch: Batch, output: bytes, values: tuple[float, ...], z: Vector, T: float, P: float
     ) -> Phases:
-        """`values` has the list of present phases, each one's amount and summary, and a verdict."""
+        """The phases that a batch has read, or nothing unless they add up to z.
+
+        `values` has the id of the list of present phases; four numbers for each phase, which are
+        its amount and its composition's length, sum and lowest value; and last a 1 if the shim
+        has found that they add up. The batch stops after a list that it did not expect.
+        """
         shape, i = self.shape, 1
         if values[0] != shape.present_id:
             self.shape = shape = shape.holding(values[0])
@@ -260,46 +270,6 @@ class Material11(Material):
         return np.array(_row(values), np.float64)
 
 
-class QuirkyMaterial11(Material11):
-    """Prepares each calculation as its host's row of quirks asks."""
-
-    __slots__ = ()
-
-    def flash(self, flow: float, z: Vector, specification: Specification) -> Phases:
-        self._make_current()
-        return super().flash(flow, z, specification)
-
-    def calculate(self, wanted: Property, phases: Phases, is_stored: bool = False) -> Vector:
-        if other := self.quirks.reciprocals.get(wanted.name):
-            with np.errstate(divide="ignore"):
-                return 1 / self.calculate(phase_property(other), phases, is_stored)
-        self._make_current(clear=not is_stored)
-        phases = self._without_zeros(phases)
-        for name in self.quirks.prerequisites.get(wanted.name, ()):
-            super().calculate(phase_property(name), phases, is_stored)
-            is_stored = True
-        return super().calculate(wanted, phases, is_stored)
-
-    def calculate_each(self, name: str, phases: Phases) -> tuple[float, ...]:
-        wanted = phase_property(name)
-        return tuple(float(self.calculate(wanted, (phase,)).sum()) for phase in phases)
-
-    def calculate_states(self, wanted: Sequence[Property], states: States) -> None:
-        """Each state needs its own preparation."""
-
-    def _make_current(self, clear: bool = True) -> None:
-        if not self.quirks.names_material_first:
-            return
-        if clear:
-            self.target.call("ICapeThermoMaterial.ClearAllProps")
-        if self.target.supports("ICapeThermoMaterialContext"):
-            self.target.call("ICapeThermoMaterialContext.SetMaterial", self.target.handle)
-
-    def _without_zeros(self, phases: Phases) -> Phases:
-        least = self.quirks.least_fraction
-        return tuple(replace(phase, x=np.maximum(phase.x, least)) for phase in phases)
-
-
 class Material10(Material):
     calls: ClassVar[Calls10] = Calls10()
 
@@ -318,13 +288,6 @@ class Material10(Material):
         batches.of_steps(self.calls.put_pure(name, phase, len(values))).run(
             self.target, as_bytes(values)
         )
-
-
-def material_of(target: HostObject, quirks: Quirks = STANDARD) -> Material | None:
-    """Thermo 1.1 where the object offers both."""
-    if target.supports("ICapeThermoMaterial"):
-        return (QuirkyMaterial11 if quirks.affect_materials else Material11)(target, quirks)
-    return Material10(target, quirks) if target.supports("ICapeThermoMaterialObject") else None
 
 
 def _row(values: Any) -> tuple[Any, ...]:

@@ -107,7 +107,7 @@ class PackageMaterial10(Material10):
     __slots__ = ()
 
     def put(self, name: str, values: float | Vector, phase: Place = None) -> None:
-        """Keeps a Thermo 1.1 name such as "kvalue", which the host must have asked by."""
+        """If the host asked by a Thermo 1.1 name, such as "kvalue", it is stored by that name."""
         if name.casefold() == phase_property(name).name10.casefold():
             super().put(name, values, phase)
             return

@@ -40,7 +40,8 @@ class Step(NamedTuple):
 class Arithmetic(NamedTuple):
     """A sum over the amounts and compositions that the steps just before have read.
 
-    It is a batch's last step, and only saves time: a shim that cannot do it leaves zeros.
+    It is a batch's last step, and only saves time. It leaves zeros with the first release's shim,
+    under a trace, and in a host that traps floating-point errors.
     """
 
     operation: str

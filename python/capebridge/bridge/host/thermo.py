@@ -56,6 +56,7 @@ class HostThermo(Thermo):
             raise InputError(f"The stream on {name} has no compounds. Add some in the simulator.")
         self._copy: Material | None = None
         self._stored: PhaseState | None = None
+        """The phase whose state the scratch material holds, and need not be given again."""
         self._closed = False
 
     def close(self) -> None:

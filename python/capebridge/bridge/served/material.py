@@ -39,6 +39,7 @@ class ServedMaterial(ServedThermo):
         self.twin = "Material10" if thermo10_only else "Material"
 
     def __getattr__(self, name: str) -> Any:
+        """The methods in _FORWARDED are the material's own."""
         return getattr(self.material, name)
 
     @property

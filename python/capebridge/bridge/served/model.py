@@ -1,19 +1,19 @@
 """What a unit and a property package share in a host: life cycle, parameters and persistence."""
 
-import base64
 import io
 import re
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, ClassVar, Self
 
-from capebridge.bridge.host.gateway import HostError, HostObject
+from capebridge.bridge.host.gateway import HostObject
 from capebridge.bridge.host.messages import Outbox, sent_to
 from capebridge.bridge.host.program import program_name
 from capebridge.bridge.host.quirks import STANDARD, Quirks, of_program
 from capebridge.bridge.served.base import Collection, ServedObject, serves
 from capebridge.bridge.served.parameters import Parameters, ServedParameter
+from capebridge.bridge.served.saved_state import HostStream, Read, SavedState, blamed_on_damage
 from capebridge.loading.references import ModelReference
 from capebridge.members import Model, description_of
 from capebridge.members.parameters import Array, kind_of
@@ -23,7 +23,6 @@ from capebridge.standard.errors import (
     CapeBridgeError,
     InputError,
     NotSupportedError,
-    PersistenceError,
 )
 from capebridge.stored_model import StoredModel
 from capebridge.unit.layout import layout_of
@@ -160,46 +159,31 @@ class ServedModel(ServedObject):
 
     @serves("IPersistStream.Save")
     def save(self, handle: int, clear_dirty: bool) -> None:
-        with _stream(handle) as stream:
-            stream.call("Write", base64.b64encode(self.to_bytes()).decode())
+        HostStream(handle).write(self.to_bytes())
         self.dirty = self.dirty and not clear_dirty
 
     @serves("IPersistStream.Load")
     def load(self, handle: int) -> None:
-        with _stream(handle) as stream:
-            self._load(lambda count: base64.b64decode(stream.call("Read", count)))
+        self._load(HostStream(handle).read)
 
     def load_bytes(self, data: bytes) -> None:
         self._load(io.BytesIO(data).read)
 
-    def _load(self, read: Callable[[int], bytes]) -> None:
+    def _load(self, read: Read) -> None:
         """All or nothing: bad data leaves the model as it was."""
-        from capebridge.members import archive
-
         with self.changing():
-            document = archive.unpack(read)
-            try:
-                name, description, report, entries = _fields(document)
-                model = self.open(entries)
-            except (CapeBridgeError, LookupError, TypeError, ValueError, AttributeError) as error:
-                raise archive.damaged(f"its content is not a model's ({error!r})") from None
-            self.set_name(name)
-            self._description, self.selected_report = description, report
+            state = SavedState.read(read)
+            with blamed_on_damage():
+                model = self.open(state.members)
+            self.set_name(state.name)
+            self._description, self.selected_report = state.description, state.selected_report
             self.adopt(model)
             self._forget_refusals()
         self.dirty = False
 
     def to_bytes(self) -> bytes:
-        from capebridge.members import archive  # json would slow a model's start.
-
-        return archive.pack(
-            {
-                "name": self.name,
-                "description": self._description,
-                "selected_report": self.selected_report,
-                "members": self.model.entries(),
-            }
-        )
+        members = self.model.entries()
+        return SavedState(self.name, self._description, self.selected_report, members).to_bytes()
 
     def members(self) -> list[ServedObject]:
         """Every object of this model's that a host can hold."""
@@ -212,10 +196,14 @@ class ServedModel(ServedObject):
         return _CHANGES_STATE.search(operation) is not None
 
     def may_change_links(self, operation: str) -> bool:
+        """Whether `links` may give something else after this operation."""
         return _CHANGES_LINKS.search(operation) is not None
 
     def links(self) -> dict[str, Any]:
-        """What lasts between calls besides saved state: the life cycle, and the host's objects."""
+        """What lasts between calls besides saved state: the life cycle, and the host's objects.
+
+        With both, a new process can take the place of a separate one that has died.
+        """
         context = self.outbox.context
         return {
             "handles": ({"": context.handle} if context else {}) | self.stream_handles(),
@@ -300,26 +288,3 @@ class ServedModel(ServedObject):
 
     def open(self, entries: list[Entry], run_script: bool = False) -> StoredModel:
         return StoredModel.open(self.source, self.kind, entries, run_script)
-
-
-@contextmanager
-def _stream(handle: int) -> Iterator[HostObject]:
-    """The shim owns this handle, and releases it after the call."""
-    if not handle:
-        raise InputError("The host gave no stream.")
-    try:
-        yield HostObject(handle)
-    except HostError as error:
-        raise PersistenceError(str(error)) from None
-
-
-def _fields(document: Any) -> tuple[str, str | None, str, list[Any]]:
-    match document:
-        case {
-            "name": str(name),
-            "description": str() | None as description,
-            "selected_report": str(report),
-            "members": list(entries),
-        }:
-            return name, description, report, entries
-    raise ValueError("fields are missing")

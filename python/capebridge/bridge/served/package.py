@@ -41,6 +41,7 @@ class ServedPackage(ServedModel, ServedThermo):
     def __init__(self, name: str, source: ModelReference | Model) -> None:
         self._material: PackageMaterial11 | None = None
         self._ids: tuple[str, ...] = ()
+        """The compounds that `_material` listed last."""
         self._calculators: dict[tuple[str, ...] | None, Calculator] = {}
         self._in_place: LnPhiInPlace | None = None
         self._next_file_check = 0.0
@@ -48,7 +49,7 @@ class ServedPackage(ServedModel, ServedThermo):
 
     @property
     def calculator(self) -> Calculator:
-        return self._for(None)
+        return self._calculator_for(None)
 
     def invalidate(self) -> None:
         self._calculators, self._in_place = {}, None
@@ -89,7 +90,7 @@ class ServedPackage(ServedModel, ServedThermo):
     @serves("ICapeThermoMaterialContext.SetMaterial")
     def set_material(self, handle: int) -> None:
         material = PackageMaterial11(_supporting(handle, "ICapeThermoMaterial"))
-        self._for(ids := material.compound_ids())
+        self._calculator_for(ids := material.compound_ids())
         self.release_streams()
         self._material, self._ids = material, ids
 
@@ -105,7 +106,8 @@ class ServedPackage(ServedModel, ServedThermo):
 
         With no material it goes by the package's own.
         """
-        return self._for(self._ids if self._material else None).ln_phi(label, T, P, moles, flags)
+        calculator = self._calculator_for(self._ids if self._material else None)
+        return calculator.ln_phi(label, T, P, moles, flags)
 
     def shortcut(self, address: int) -> bool:
         """CalcAndGetLnPhi, for ln phi alone."""
@@ -113,7 +115,7 @@ class ServedPackage(ServedModel, ServedThermo):
         if in_place is None or time.monotonic() > self._next_file_check:
             if self._material is None:
                 return False
-            self._in_place = in_place = LnPhiInPlace(self._for(self._ids))
+            self._in_place = in_place = LnPhiInPlace(self._calculator_for(self._ids))
         return in_place.overwrite(address)
 
     def properties_shortcut(self, ids: tuple[float, float]) -> bool:
@@ -124,19 +126,21 @@ class ServedPackage(ServedModel, ServedThermo):
     @serves("ICapeThermoPropertyRoutine.CalcSinglePhaseProp")
     def single_phase(self, names: Names, label: str | None) -> None:
         material = self._context()
-        self._on(material).single_phase(access := BatchedAccess(material), names, label)
+        access = BatchedAccess(material)
+        self._calculator_on(material).single_phase(access, names, label)
         access.send()
 
     @serves("ICapeThermoPropertyRoutine.CalcTwoPhaseProp")
     def two_phase(self, names: Names, labels: Names) -> None:
         material = self._context()
-        self._on(material).two_phase(access := BatchedAccess(material), names, labels)
+        access = BatchedAccess(material)
+        self._calculator_on(material).two_phase(access, names, labels)
         access.send()
 
     @serves("ICapeThermoEquilibriumRoutine.CalcEquilibrium")
     def flash(self, first: Names, second: Names, solution: str | None) -> None:
         material = self._context()
-        calculator = self._on(material)
+        calculator = self._calculator_on(material)
         names = calculator.flash_names(first, second, solution)
         access = BatchedAccess(material)
         phases = calculator.flash(access, names, material.present_phases(), solution)
@@ -159,14 +163,14 @@ class ServedPackage(ServedModel, ServedThermo):
 
     @serves("ICapeThermoPropertyPackage.GetComponentConstant")
     def constants10(self, handle: int, names: Names) -> Variants:
-        return self._on(_material10(handle)).constants(names, None)
+        return self._calculator_on(_material10(handle)).constants(names, None)
 
     @serves("ICapeThermoPropertyPackage.CalcProp")
     def properties10(
         self, handle: int, names: Names, phases: Names, calculation: str | None
     ) -> None:
         material = _material10(handle)
-        calculator = self._on(material)
+        calculator = self._calculator_on(material)
         if not any(phase.isdecimal() for phase in listed(phases)):
             calculator.properties10(material, names, phases, calculation)
             return
@@ -185,7 +189,7 @@ class ServedPackage(ServedModel, ServedThermo):
     @serves("ICapeThermoPropertyPackage.CalcEquilibrium")
     def flash10(self, handle: int, flash_type: str | None, names: Names) -> None:
         material = _material10(handle)
-        calculator = self._on(material)
+        calculator = self._calculator_on(material)
         empty_absent_phases(material, calculator, calculator.flash10(material, flash_type, names))
 
     @serves("ICapeThermoEquilibriumServer.PropCheck")
@@ -218,13 +222,14 @@ class ServedPackage(ServedModel, ServedThermo):
             raise CallOrderError(f"{self.name} has no material.", "SetMaterial")
         return self._material
 
-    def _on(self, material: Material) -> Calculator:
+    def _calculator_on(self, material: Material) -> Calculator:
+        """For the compounds that a material lists now."""
         ids = material.compound_ids()
         if material is self._material and ids != self._ids:
             self._ids, self._in_place = ids, None
-        return self._for(ids)
+        return self._calculator_for(ids)
 
-    def _for(self, ids: tuple[str, ...] | None) -> Calculator:
+    def _calculator_for(self, ids: tuple[str, ...] | None) -> Calculator:
         """For a material's own subset and order of our compounds, or with None for all."""
         self.require_alive()
         if (now := time.monotonic()) > self._next_file_check:

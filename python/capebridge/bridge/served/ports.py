@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from capebridge.bridge.host.gateway import HostObject
-from capebridge.bridge.host.materials import Material, material_of
+from capebridge.bridge.host.material_choice import material_of
+from capebridge.bridge.host.materials import Material
 from capebridge.bridge.host.port_packages import FirstPackage, PortPackages
 from capebridge.bridge.host.quirks import Quirks
 from capebridge.bridge.host.signals import HostSignals

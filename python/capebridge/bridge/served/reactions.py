@@ -5,7 +5,8 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from capebridge.bridge.host.gateway import HostObject
-from capebridge.bridge.host.materials import Material, material_of
+from capebridge.bridge.host.material_choice import material_of
+from capebridge.bridge.host.materials import Material
 from capebridge.bridge.host.reactions import CONVERSION, OVERALL
 from capebridge.bridge.host.thermo import HostThermo
 from capebridge.bridge.served.base import Collection, serves

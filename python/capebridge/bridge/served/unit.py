@@ -177,7 +177,10 @@ class ServedUnit(ServedReports, ServedEquations):
                     thermo.close()
 
     def _with_run(self, action: Callable[[Run], None]) -> None:
-        """A run on the host's streams. Its scratch material is released at the end."""
+        """A run on the host's streams. Its scratch material is released at the end.
+
+        Unlike `running`, this is no context manager, which would slow every Calculate.
+        """
         unit, wiring, thermo = self._prepared()
         try:
             action(wiring.run(unit, thermo))
