@@ -7,6 +7,7 @@ namespace CapeBridge
     /// <summary>
     /// Fortran and Delphi hosts trap 0/0, which numpy computes on purpose. Our code runs with traps masked,
     /// and the host's code, callbacks included, with the host's own mask.
+    /// No exception may leave a scope: catching it brings back the mask with which it was thrown.
     /// </summary>
     [SuppressUnmanagedCodeSecurity]
     static class FloatingPoint

@@ -30,18 +30,21 @@ namespace CapeBridge
         /// <returns>An array of the result, or an empty one after a failure.</returns>
         public static object[] Call(int handle, string method, object[] given, ICollection<int> acquired)
         {
-            try
+            using (FloatingPoint.ForHostCode())
             {
-                object target = HostObjects.Find(handle) ?? throw Disconnected(), result;
-                ComErrors.Forget();
-                using (FloatingPoint.ForHostCode()) result = Invoke(target, method, given, acquired);
-                Arrays.RequirePlain(result);
-                return new[] { result };
-            }
-            catch (Exception error)
-            {
-                Explain(handle, method, given, error);
-                return new object[0];
+                try
+                {
+                    object target = HostObjects.Find(handle) ?? throw Disconnected();
+                    ComErrors.Forget();
+                    object result = Invoke(target, method, given, acquired);
+                    Arrays.RequirePlain(result);
+                    return new[] { result };
+                }
+                catch (Exception error)
+                {
+                    Explain(handle, method, given, error);
+                    return new object[0];
+                }
             }
         }
 
@@ -114,12 +117,9 @@ namespace CapeBridge
             if ((error.HResult & 0xFFFFFF00) != ((int)CapeErrorInterfaceHR.ECapeUnknownHR & 0xFFFFFF00)) return null;
             try
             {
-                using (FloatingPoint.ForHostCode())
-                {
-                    object target = HostObjects.Find(handle);
-                    string words = (target as ECapeUser)?.description ?? (target as ECapeRoot)?.name;
-                    return string.IsNullOrEmpty(words) ? null : words;
-                }
+                object target = HostObjects.Find(handle);
+                string words = (target as ECapeUser)?.description ?? (target as ECapeRoot)?.name;
+                return string.IsNullOrEmpty(words) ? null : words;
             }
             catch (Exception)
             {

@@ -66,20 +66,22 @@ namespace CapeBridge
         /// <summary>Every exception leaves here as a CAPE-OPEN error.</summary>
         internal T Call<T>(string operation, params object[] arguments)
         {
-            try
+            Exception caught;
+            using (FloatingPoint.ForOurCode())
             {
-                using (FloatingPoint.ForOurCode())
+                try
                 {
                     object result = Peer.Call(operation, arguments, TwinOf);
                     if (typeof(T).IsEnum) return (T)Enum.Parse(typeof(T), (string)result);
                     return (T)(typeof(T).IsPrimitive ? Convert.ChangeType(result, typeof(T), CultureInfo.InvariantCulture) : result);
                 }
+                catch (Exception error)
+                {
+                    caught = error;
+                }
             }
-            catch (Exception error)
-            {
-                HostObjects.ReleaseRefused(arguments);
-                throw Failed(operation, error);
-            }
+            HostObjects.ReleaseRefused(arguments);
+            throw Failed(operation, caught);
         }
 
         /// <summary>For the Validate methods, which answer with a verdict and a message.</summary>

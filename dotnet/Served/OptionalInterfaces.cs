@@ -26,14 +26,17 @@ namespace CapeBridge
         public static bool IsHidden(CapeObject owner, Guid iid)
         {
             if (!(owner is ICustomQueryInterface) || !names.TryGetValue(iid, out string name)) return false;
-            try
+            using (FloatingPoint.ForOurCode())
             {
-                // Not through CapeObject.Call, whose failure would replace the one that the host is about to read.
-                using (FloatingPoint.ForOurCode()) return !(bool)owner.Peer.Call("IUnknown.QueryInterface", new object[] { name }, _ => null);
-            }
-            catch (Exception)
-            {
-                return true;
+                try
+                {
+                    // Not through CapeObject.Call, whose failure would replace the one that the host is about to read.
+                    return !(bool)owner.Peer.Call("IUnknown.QueryInterface", new object[] { name }, _ => null);
+                }
+                catch (Exception)
+                {
+                    return true;
+                }
             }
         }
     }

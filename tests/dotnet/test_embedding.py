@@ -56,6 +56,22 @@ def test_a_host_that_traps_floating_point_errors(host):
     assert unit["result"] == "'nan'"
 
 
+def test_a_failed_call_leaves_each_side_its_own_traps(host):
+    """Catching an exception brings back the mask with which it was thrown."""
+    code = """
+try:
+    feed.thermo.pure_property("surfaceTensionSatLiquid", 300.0)
+except Exception as error:
+    raise ValueError(f"{np.float64(0) / 0} after {error}")"""
+    unit = running(host, code, host.send("context"))
+    host.send("trap", 1)
+    try:
+        with pytest.raises(ComError, match=r"nan after .*GetTDependentProperty"):
+            unit.calculate()
+    finally:
+        host.send("trap", 0)
+
+
 def test_units_made_on_one_thread_solve_at_once_on_others(host):
     temperatures = [300.0 + 10 * i for i in range(8)]
     feeds, units = [host.feed() for _ in temperatures], []
