@@ -1,4 +1,5 @@
 import inspect
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ class ReactiveColumn(Column):
         design = self.design()
         self._fed, self._heat_fed, self._activity = design.fed, design.heat_fed[:, 0], 1.0
         self._ratio, self._purity = self.reflux_ratio, self.purity
+        self._phase = lru_cache(maxsize=8 * len(design.fed))(self.phase_properties)
         self._key = design.specifications[-1].key
         self._D = float(np.fmax(self.distillate_flow, self.distillate_share * design.fed.sum()))
         if self._knows_distillate():

@@ -142,6 +142,7 @@ def released_column():
     [
         ("residuals", SETTINGS),
         ("sparsity", SETTINGS),
+        ("stage_properties", SETTINGS),
         (
             "balances residuals sparsity results",
             {"trays": 3, "feed_trays": [2], "distillate_flow": 1, "key": "pentane", "purity": 0.85},
