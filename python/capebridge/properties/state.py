@@ -46,8 +46,8 @@ class Specification(NamedTuple):
         """Builds one from a user's values, given in the order of the fields."""
         T, P, h, s, vapor_fraction = values
         # The usual two cases, which need no conversion.
-        if type(P) is float and 0 < P < math.inf and s is vapor_fraction is None:
-            if type(T) is float and 0 < T < math.inf and h is None:
+        if type(P) is float and 0.0 < P < math.inf and s is vapor_fraction is None:
+            if type(T) is float and 0.0 < T < math.inf and h is None:
                 return tuple.__new__(cls, values)
             if type(h) is float and math.isfinite(h) and T is None:
                 return tuple.__new__(cls, values)

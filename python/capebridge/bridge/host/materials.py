@@ -102,7 +102,7 @@ class Material(ABC):
         self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
         z = self._composition(output, batch.arrays[0], count, total, lowest)
         # The shim's product stands only if z needed no correction.
-        if multiplied and z is not None and lowest >= 0 and _NEARLY_1 < total < _JUST_OVER_1:
+        if multiplied and z is not None and lowest >= 0.0 and _NEARLY_1 < total < _JUST_OVER_1:
             return T, P, flow, z, frombuffer(output, DOUBLE, self.shape.count, batch.arrays[1])
         return T, P, flow, z, None
 
@@ -208,7 +208,7 @@ class Material(ABC):
         for label, kind in shape.places:
             fraction, size = values[i], values[i + 1]
             x = self._composition(output, batch.arrays[i // 4], size, values[i + 2], values[i + 3])
-            if x is not None and fraction >= 0:
+            if x is not None and fraction >= 0.0:
                 kind = kind or shape.phase_list.kind_of(label)
                 found += (PhaseState(label, kind, fraction, T, P, x, {}),)
                 total += fraction
@@ -216,7 +216,7 @@ class Material(ABC):
             elif fraction and size != size:
                 raise self.target.failure()
             i += 4
-        if total != 1:
+        if total != 1.0:
             if not abs(total - 1) <= _BALANCE_TOLERANCE:
                 return ()
             for phase in found:

@@ -101,7 +101,7 @@ class HostThermo(Thermo):
             return super().overall_value(wanted, phases)
         name, total = wanted.name, 0.0
         for phase in phases:
-            if name in phase.known or not phase.fraction > 0:
+            if name in phase.known or not phase.fraction > 0.0:
                 return super().overall_value(wanted, phases)
         self._stored = None
         values = self._scratch().calculate_each(name, phases)
@@ -168,7 +168,7 @@ class HostThermo(Thermo):
             T, P, flow, z, flows = material.read_state()
             if not _is_state(T, P):
                 raise InputError(f"It has T = {T:g} K and P = {P:g} Pa.")
-            if z is None or not 0 <= flow < math.inf:
+            if z is None or not 0.0 <= flow < math.inf:
                 (flow, z), flows = self._other_amounts(material, flow), None
         except (HostError, InputError) as error:
             raise type(error)(
@@ -219,4 +219,4 @@ def _calculated(values: Vector, wanted: Property) -> Vector:
 
 
 def _is_state(T: float, P: float) -> bool:
-    return 0 < T < math.inf and 0 < P < math.inf
+    return 0.0 < T < math.inf and 0.0 < P < math.inf

@@ -43,7 +43,9 @@ class ServedPackage(ServedModel, ServedThermo):
         self._ids: tuple[str, ...] = ()
         """The compounds that `_material` listed last."""
         self._calculators: dict[tuple[str, ...] | None, Calculator] = {}
+        self._in_places: dict[Calculator, LnPhiInPlace] = {}
         self._in_place: LnPhiInPlace | None = None
+        """That for `_ids`. The others are kept, since some hosts set a material very often."""
         self._next_file_check = 0.0
         super().__init__(name, source)
 
@@ -52,7 +54,7 @@ class ServedPackage(ServedModel, ServedThermo):
         return self._calculator_for(None)
 
     def invalidate(self) -> None:
-        self._calculators, self._in_place = {}, None
+        self._calculators, self._in_places, self._in_place = {}, {}, None
 
     def is_dirty(self) -> bool:
         # A package may change its Saved values in any call.
@@ -115,7 +117,9 @@ class ServedPackage(ServedModel, ServedThermo):
         if in_place is None or time.monotonic() > self._next_file_check:
             if self._material is None:
                 return False
-            self._in_place = in_place = LnPhiInPlace(self._calculator_for(self._ids))
+            calculator = self._calculator_for(self._ids)
+            in_place = self._in_places.get(calculator) or LnPhiInPlace(calculator)
+            self._in_places[calculator] = self._in_place = in_place
         return in_place.overwrite(address)
 
     def properties_shortcut(self, ids: tuple[float, float]) -> bool:
