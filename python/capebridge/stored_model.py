@@ -82,7 +82,10 @@ class StoredModel:
     def is_stale(self) -> bool:
         if self.fault or (self._as_script is not None and not is_current(self._as_script)):
             return True
-        return any(map(WatchedFile.is_seen_changed, self.files))
+        for file in self.files:  # noqa: SIM110 - any() takes three times as long.
+            if file.is_seen_changed():
+                return True
+        return False
 
     @cached_property
     def _as_script(self) -> Script | None:

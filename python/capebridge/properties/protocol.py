@@ -187,7 +187,8 @@ class Thermodynamics(ABC):
     def solve(self, z: Vector, specification: Specification, flash: Flash | None = None) -> Phases:
         """Flashes with `flash`, by default our own, and makes sure that h and s are met."""
         flash = flash or self.equilibrate
-        if specification.branch == "retrograde" and not self._has_our_flash():
+        is_split = specification.vapor_fraction is not None
+        if is_split and specification.branch == "retrograde" and not self._has_our_flash():
             return indirect.verified_retrograde(self, z, flash(z, specification), specification)
         if specification.h is None and specification.s is None:
             return flash(z, specification)

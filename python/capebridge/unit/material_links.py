@@ -123,15 +123,18 @@ class OutletStream(PortStream):
             if link.progress.has_several_packages:
                 self.forget()
                 source = self._source_of(flows, h is not None or s is not None)
-            if isinstance(flows, Stream):
-                source = flows._thermo
+            stream = flows if isinstance(flows, Stream) else None
+            if stream is not None:
+                source = stream._thermo
             if source is not link.package:
                 content = self._from_another_package(source, flows, values)
-            elif isinstance(flows, Stream) and all(value is None for value in values):
-                content = self._like(flows)
+            elif stream is not None and all(value is None for value in values):
+                content = self._like(stream)
             else:
                 try:
-                    content = self._flashed(flows, Specification.checked(*values))
+                    content = self._flashed(
+                        flows, Specification.checked(T, P, h, s, vapor_fraction)
+                    )
                 except ThermoError:
                     if not self._finds_own_package():
                         raise
@@ -214,7 +217,7 @@ class OutletStream(PortStream):
         if self._link.progress.has_several_packages:
             feeds = [feed for feed in feeds if feed._thermo is self._thermo]
         for feed in feeds:
-            content = feed._content
+            content = feed._link.content or feed._content
             # A feed's own flows need no check.
             if flows is content.flows and flows is not None and content.flow:
                 return content.flow, content.z

@@ -25,13 +25,14 @@ class Batch:
 
     def __init__(self, *steps: Step, then: Arithmetic | None = None) -> None:
         parts: tuple[Step | Arithmetic, ...] = (*steps, then) if then else steps
-        self.arrays: list[int] = []
-        """Where in the output each array starts."""
+        self.arrays: list[slice] = []
+        """The room for each array, among the doubles of the output."""
         layout = ""
         for result in (result for step in parts for result in step.results):
             if isinstance(result, int):
                 layout += f"{SUMMARY_SIZE}d"
-                self.arrays.append(struct.calcsize(layout))
+                start = struct.calcsize(layout) // 8
+                self.arrays.append(slice(start, start + result))
                 layout += f"{8 * result}x"
             elif result is not None:
                 layout += "d"
@@ -66,7 +67,7 @@ class Batch:
 
     def array(self, output: bytes) -> Vector:
         """The result of a batch that has one, an array. If it did not fit, its values are NaN."""
-        count, start = int(self.unpack(output)[0]), self.arrays[0]
-        if start + 8 * count > len(output):
+        count, room = int(self.unpack(output)[0]), self.arrays[0]
+        if room.start + count > room.stop:
             return np.full(count, math.nan)
-        return np.frombuffer(output, DOUBLE, count, start)
+        return np.frombuffer(output, DOUBLE, count, 8 * room.start)

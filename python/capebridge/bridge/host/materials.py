@@ -11,7 +11,7 @@ from numpy import frombuffer
 
 from capebridge.bridge.host import gateway, own_states
 from capebridge.bridge.host import material_batches as batches
-from capebridge.bridge.host.batch import DOUBLE, Batch
+from capebridge.bridge.host.batch import Batch
 from capebridge.bridge.host.gateway import HostError, HostObject
 from capebridge.bridge.host.material_calls import (
     Calls,
@@ -100,11 +100,10 @@ class Material(ABC):
         output = batch.run(self.target)
         T, P, flow, count, total, lowest, multiplied, _, _ = batch.unpack(output)
         self.latest_failure = str(self.target.failure()) if flow != flow or count != count else ""
-        z = self._composition(output, batch.arrays[0], count, total, lowest)
+        numbers = frombuffer(output)
+        z = self._composition(given := numbers[batch.arrays[0]], count, total, lowest)
         # The shim's product stands only if z needed no correction.
-        if multiplied and z is not None and lowest >= 0.0 and _NEARLY_1 < total < _JUST_OVER_1:
-            return T, P, flow, z, frombuffer(output, DOUBLE, self.shape.count, batch.arrays[1])
-        return T, P, flow, z, None
+        return T, P, flow, z, numbers[batch.arrays[1]] if multiplied and z is given else None
 
     def read_phases(self, z: Vector, T: float, P: float) -> Phases:
         """Nothing unless they add up to z."""
@@ -153,8 +152,8 @@ class Material(ABC):
         names, found = tuple(each.name for each in wanted), []
         batch = batches.properties_of_one(self.calls, self.shape.count, names, states.label)
         output = batch.run_rows(self.target, states.rows())
-        for each, start in zip(wanted, batch.arrays, strict=True):
-            first, size = start // 8, self.shape.count**each.rank
+        for each, room in zip(wanted, batch.arrays, strict=True):
+            first, size = room.start, self.shape.count**each.rank
             is_whole = output[:, [first - SUMMARY_SIZE]] == size
             values = np.where(is_whole, output[:, first : first + size], np.nan)
             found.append(values.reshape(states.shape_of(each)))
@@ -204,10 +203,10 @@ class Material(ABC):
             output = batch.run(self.target, z.tobytes())
             values = batch.unpack(output)
         found: Phases = ()
-        total = 0.0
+        total, numbers = 0.0, frombuffer(output)
         for label, kind in shape.places:
             fraction, size = values[i], values[i + 1]
-            x = self._composition(output, batch.arrays[i // 4], size, values[i + 2], values[i + 3])
+            x = self._composition(numbers[batch.arrays[i // 4]], size, values[i + 2], values[i + 3])
             if x is not None and fraction >= 0.0:
                 kind = kind or shape.phase_list.kind_of(label)
                 found += (PhaseState(label, kind, fraction, T, P, x, {}),)
@@ -223,14 +222,10 @@ class Material(ABC):
                 phase.fraction /= total
         return found if values[i] or add_up_to(found, z, _BALANCE_TOLERANCE) else ()
 
-    def _composition(
-        self, output: bytes, start: int, count: float, total: float, lowest: float
-    ) -> Vector | None:
+    def _composition(self, x: Vector, count: float, total: float, lowest: float) -> Vector | None:
         """Read-only fractions that sum to 1, or None if these are not a composition."""
-        size = self.shape.count
-        if not (count == size and 0.999 <= total <= 1.001 and lowest >= -1e-9):
+        if not (count == self.shape.count and 0.999 <= total <= 1.001 and lowest >= -1e-9):
             return None
-        x = frombuffer(output, DOUBLE, size, start)
         if lowest < 0.0:
             x = np.maximum(x, 0.0)
             return frozen(x / x.sum())
