@@ -3,12 +3,12 @@
 import statistics
 from collections.abc import Callable
 
-from benchmarks.com import ROUNDS, Repeated
+from benchmarks.com import Repeated
 from benchmarks.host import HEATER_FILE, HEATERS, Bench, TimingHost
 from benchmarks.ours.bench_package import NAMES
 from benchmarks.programs import HERE
 
-_CALLS = 100
+_ROUNDS, _CALLS = 30, 1000  # Reading the clocks takes time too, which many calls must share.
 _READ_CLOCKS = ("self-timed", "CapeBridge.BenchClocks", 0)
 _CLOCKS = ("python", "files", "batches", "model")
 
@@ -19,8 +19,10 @@ def profile(bench: Bench) -> dict[str, dict[str, float]]:
     """The median microseconds of each part of each call."""
     bench.register(HEATER_FILE)
     bench.register(HERE / "ours/bench_timed.py")
+    heater = "calculate", HEATERS["capebridge"]
     return {
-        "Calculate": _parts(bench, 20, ("calculate", HEATERS["capebridge"]), _of_unit),
+        "Calculate": _parts(bench, 20, heater, _of_unit),
+        "Calculate with 200 compounds": _parts(bench, 200, heater, _of_unit),
         "CalcAndGetLnPhi": _parts(
             bench, NAMES, ("lnphi", "CapeBridge.BenchTimedPackage"), _of_package
         ),
@@ -30,7 +32,7 @@ def profile(bench: Bench) -> dict[str, dict[str, float]]:
 def _of_unit(clocks: Clocks) -> Clocks:
     return {
         "COM, and into Python": clocks["all"] - clocks["python"],
-        "looking for an edit of the model's file": clocks["files"],
+        "checking the model's file": clocks["files"],
         "batches of material calls, with the host's work": clocks["batches"],
         "Python: the model, streams and checks": clocks["python"]
         - clocks["batches"]
@@ -56,7 +58,7 @@ def _parts(
     with TimingHost(bench.rig, compounds) as host:
         host.send(*_READ_CLOCKS)
         Repeated(host, *command).warm_up()
-        for _ in range(ROUNDS):
+        for _ in range(_ROUNDS):
             host.send(*_READ_CLOCKS)
             seconds = host.send(*command, _CALLS)["seconds"]
             totals = zip(_CLOCKS, host.send(*_READ_CLOCKS)["result"], strict=True)
