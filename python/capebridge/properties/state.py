@@ -42,11 +42,9 @@ class Specification(NamedTuple):
     vapor_fraction: float | None = None
 
     @classmethod
-    def checked(
-        cls, T: object, P: object, h: object, s: object, vapor_fraction: object
-    ) -> "Specification":
-        """Builds one from a user's values."""
-        values = T, P, h, s, vapor_fraction
+    def checked(cls, *values: object) -> "Specification":
+        """Builds one from a user's values, given in the order of the fields."""
+        T, P, h, s, vapor_fraction = values
         # The usual two cases, which need no conversion.
         if type(P) is float and 0.0 < P < math.inf and s is vapor_fraction is None:
             if type(T) is float and 0.0 < T < math.inf and h is None:
