@@ -207,8 +207,7 @@ class OutletStream(PortStream):
         flow, z = self._split(flows)
         deliver = self._link.transfer
         flash = (lambda z, given: deliver(flow, z, given)) if deliver else None
-        phases = self._thermo.solve(z, specification, flash)
-        return Content(flow, z, phases[0].T, phases[0].P, phases)
+        return Content.flashed(flow, z, self._thermo.solve(z, specification, flash))
 
     def _split(self, flows: Stream | Flows) -> tuple[float, Vector]:
         if isinstance(flows, Stream):
@@ -217,7 +216,7 @@ class OutletStream(PortStream):
         if self._link.progress.has_several_packages:
             feeds = [feed for feed in feeds if feed._thermo is self._thermo]
         for feed in feeds:
-            content = feed._link.content or feed._content
+            content = feed._content
             # A feed's own flows need no check.
             if flows is content.flows and flows is not None and content.flow:
                 return content.flow, content.z

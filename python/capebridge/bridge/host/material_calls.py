@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from capebridge.bridge.host.step import NAMES, NUMBER, OBJECT, Result, Step
-from capebridge.standard.compounds import variable_of
+from capebridge.standard.compounds import ATMOSPHERE, variable_of
 from capebridge.standard.properties import SPECIAL, phase_property
 
 SPECIFIED = {"T": "temperature", "P": "pressure", "h": "enthalpy", "s": "entropy"}
@@ -146,7 +146,7 @@ def pure_calculation10(name: str) -> tuple[object, ...]:
 
 def pure_conditions10(name: str, value: float) -> tuple[float, float]:
     """Thermo 1.0 reads both T and P from the material, though such a property depends on one."""
-    return (value, 101325.0) if variable_of(name) == "T" else (298.15, value)
+    return (value, ATMOSPHERE) if variable_of(name) == "T" else (298.15, value)
 
 
 def flash_type10(given: Names) -> str:

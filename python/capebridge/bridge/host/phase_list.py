@@ -21,7 +21,6 @@ class PhaseList:
         self.labels = labels
         pairs = zip(labels, map(str.lower, states), strict=True)
         self.kinds = {label: _KINDS[state] for label, state in pairs if state in _KINDS}
-        self.kind_of = cache(self._kind_of)
 
     def vapor(self) -> str:
         for label, kind in self.kinds.items():
@@ -29,7 +28,7 @@ class PhaseList:
                 return label
         raise ThermoError("The host's property package has no vapour phase.")
 
-    def _kind_of(self, label: str) -> PhaseKind:
+    def kind_of(self, label: str) -> PhaseKind:
         kinds = (kind for each, kind in self.kinds.items() if each.lower() == label.lower())
         return next(kinds, None) or kind_by_name(label)
 

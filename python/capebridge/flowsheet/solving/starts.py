@@ -1,6 +1,6 @@
 """Other first guesses for a loop in which a unit refused a pass.
 
-Early passes are far from the answer: a recycle is still empty, or an exvariationr's hot side is
+Early passes are far from the answer: a recycle is still empty, or an exchanger's hot side is
 still cold. A refusal then says nothing about the loop's steady state.
 """
 

@@ -62,11 +62,11 @@ class EquationUnit(Unit, abstract=True):
         """For `initialize`: solves at approach(0), an easy case, and in steps up to approach(1)."""
         equations, done, step = EquationSet(self), 0.0, 0.25
         approach(0.0)
-        x = self._on_the_way(equations, equations.require_current())
+        x = self._any_solution(equations, equations.require_current())
         while done < 1:
             approach(tried := min(done + step, 1.0))
             try:
-                x, done, step = self._on_the_way(equations, x), tried, step * 1.5
+                x, done, step = self._any_solution(equations, x), tried, step * 1.5
             except (ConvergenceError, *newton.TRIAL_FAILURES):
                 if (step := step / 4) < 2e-3:
                     raise
@@ -90,19 +90,18 @@ class EquationUnit(Unit, abstract=True):
         self.initialize()
         return self._solved_from(equations, equations.require_current())
 
-    def _on_the_way(self, equations: EquationSet, start: Vector) -> Vector:
-        """Any solution will do, since it is only the next case's start."""
+    def _any_solution(self, equations: EquationSet, start: Vector) -> Vector:
+        """It may be one of many, which will do for a start such as those of `follow`."""
         equations.guess = start
         equations.require_solution(x := self.solver(equations))
         return x
 
     def _solved_from(self, equations: EquationSet, start: Vector) -> Vector:
-        equations.guess = start
-        x = self.solver(equations)
         # The search for other solutions uses our method, which may not suit a model with its own.
         if type(self).solver is not EquationUnit.solver:
-            equations.require_solution(x)
-            return x
+            return self._any_solution(equations, start)
+        equations.guess = start
+        x = self.solver(equations)
         try:
             equations.require_isolated(x, equations.require_solution(x))
         except ConvergenceError:
